@@ -49,9 +49,6 @@ class Call:
         self.columns: list[Column] = []
         self.verdicts: list[Verdict] = []
         for parameter, argument in zip(body.parameters, arguments, strict=True):
-            if (type(argument) is float or argument is None) and (plain := parameter.plain_column(argument)):
-                self.columns.append(plain)
-                continue
             cells = Cells.of(argument)
             if cells.shape and not isinstance(parameter.accepts, Table):
                 self._fit(parameter.name, cells.shape)
@@ -175,9 +172,28 @@ class Call:
                 self._remark(rows, f"{parameter.name} is unusual: {accepts.slip}?")
 
 
+def _one_good_cell(body: Body, arguments: Sequence[Any]) -> float | None:
+    """Return a good single cell's result with none of a range's book-keeping: most calls from a sheet are such."""
+    values = []
+    for parameter, argument in zip(body.parameters, arguments, strict=True):
+        if (value := parameter.plain_value(argument)) is screening.REQUIRED:
+            return None
+        values.append(value)
+    try:
+        with np.errstate(all="raise" if body.strict else "ignore"):
+            report = body.compute(*values)
+            report = report if isinstance(report, Report) else Report(report)
+            is_good = math.isfinite(report.value) and not any(fault.rows for fault in report.faults)
+    except (Refusal, FloatingPointError):
+        return None
+    return float(report.value) + 0.0 if is_good else None
+
+
 def by_row(body: Body, arguments: Sequence[Any], item: str | None = None) -> Any:
     """Return the result, or one item of its details, in the shape of the ranges."""
     explain = item is not None and item != body.items[0]
+    if not explain and (value := _one_good_cell(body, arguments)) is not None:
+        return value
     try:
         call = Call(body, arguments, explain)
     except Refusal as refusal:

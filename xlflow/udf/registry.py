@@ -66,6 +66,8 @@ class WorksheetFunction:
         kept = [p for p in self.parameters[1:] if p.name not in without]
 
         def run(arguments: Sequence[Any]) -> Any:
+            if not without:
+                return self._run((model, *arguments))
             cells = iter(arguments)
             return self._run([model, *(None if p.name in without else next(cells) for p in self.parameters[1:])])
 

@@ -36,11 +36,14 @@ class Parameter:
             return Column("")
         return Column(accepts.find(default) if isinstance(accepts, Name) and default else default, blank=True)
 
-    def plain_column(self, cell: float | None) -> "Column | None":
-        """Return at once the column of a good number or an omitted option, which is most of a single cell's call."""
+    def plain_value(self, cell: Any) -> Any:
+        """Return what the function gets for a good number, a listed name or an omitted option; else REQUIRED."""
+        accepts = self.accepts
+        if type(cell) is float:
+            return np.float64(cell) if isinstance(accepts, Number) and accepts.allows(cell) else REQUIRED
         if cell is None:
-            return self.omitted if self.optional else None
-        return Column(np.float64(cell)) if isinstance(self.accepts, Number) and self.accepts.allows(cell) else None
+            return self.omitted.values if self.optional else REQUIRED
+        return accepts.choices.get(cell, REQUIRED) if type(cell) is str and isinstance(accepts, Name) else REQUIRED
 
 
 class Verdict(NamedTuple):
