@@ -15,11 +15,14 @@ import typer
 from typer import Argument, Option
 
 from xlflow import __version__
+from xlflow.books.target import Target
 from xlflow.errors import XlflowError
 from xlflow.terminal import shortened
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 _LISTED = 50
+For = Annotated[Target, Option("--for", help="The program that will open it; each spells our calls its own way.")]
+_USUAL = Target.default()
 
 
 class DateOrder(StrEnum):
@@ -68,16 +71,18 @@ def _options(
 
 
 @app.command()
-def build(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
+def build(folder: Annotated[Path, Argument(metavar="DIR")], target: For = _USUAL) -> None:
     """Write xlflow.xlam and the templates into a folder, replacing files of the same names."""
+    from xlflow.books.links import ADD_IN
     from xlflow.books.templates import TEMPLATES
     from xlflow.files import write_whole
     from xlflow.hosts.excel import addin
 
     folder.mkdir(parents=True, exist_ok=True)
-    for name, make in {addin.FILE_NAME: addin.build, **TEMPLATES}.items():
-        write_whole(folder / name, make())
+    for name, make in {ADD_IN: lambda _: addin.build(), **TEMPLATES}.items():
+        write_whole(folder / name, make(target))
         print(f"Wrote {folder / name}")
+    print(f"The templates are for {target.program}; --for changes that.")
 
 
 def _list(heading: str, entries: Mapping[Any, Any]) -> None:
@@ -119,6 +124,7 @@ def migrate(
     solve_all: Annotated[bool, Option("--solve-all", help="Also replace Solver constants that are not roots.")] = False,
     keep_solver: Annotated[bool, Option("--keep-solver", help="Leave every Solver constant.")] = False,
     report: Annotated[Path | None, Option(help="The report file; beside the output by default.")] = None,
+    target: For = _USUAL,
 ) -> None:
     """Move a workbook off the thesis's VBA and off Solver. Its macros are never run."""
     from xlflow.books.migration.command import migrate_file
@@ -128,7 +134,7 @@ def migrate(
         raise XlflowError("Name the new workbook with -o, or give --preview.")
     if keep_solver and (solve_all or fix):
         raise XlflowError("--keep-solver cannot go with --solve-all or --fix, which need the boundaries solved again.")
-    options = Options(fix, _names(only), _names(accept), solve_all, keep_solver)
+    options = Options(fix, _names(only), _names(accept), solve_all, keep_solver, target)
     with _progress() as progress:
         text = migrate_file(source, None if preview else output, report, options, progress)
     print(text)
@@ -149,6 +155,7 @@ def evaluate(
     decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")] = None,
     dates: Annotated[DateOrder | None, Option(help="Day or month first.")] = None,
     encoding: Annotated[str | None, Option(help="Of a CSV file, such as cp1251.")] = None,
+    target: For = _USUAL,
 ) -> None:
     """Run, rank and calibrate models on your own tests."""
     from xlflow.books.evaluation.command import Request, evaluate_file
@@ -157,7 +164,7 @@ def evaluate(
     if decimal not in (None, ".", ","):
         raise XlflowError("--decimal must be . or ,")
     reading = ReadOptions(maps or (), constants or (), sheet, encoding, decimal, dates)
-    request = Request(model, reading, family, fit_slip, uncertainty or (), as_json)
+    request = Request(model, reading, family, fit_slip, uncertainty or (), as_json, target)
     with _progress() as progress:
         results, remarks = evaluate_file(table, output, request, progress)
     print(results)
@@ -166,12 +173,14 @@ def evaluate(
 
 
 @app.command()
-def doctor() -> None:
+def doctor(
+    workbook: Annotated[Path | None, Argument(metavar="[WORKBOOK]", help="Check this file too.")] = None,
+) -> None:
     """Check each link from a cell to the physics, and say how to mend a broken one."""
     from xlflow.hosts.doctor import checks
 
     failures = 0
-    for check in checks():
+    for check in checks(workbook):
         print(f"ok    {check.what}" if check.passed else f"FAIL  {check.what}\n      {check.cure}", flush=True)
         failures += not check.passed
     if failures:

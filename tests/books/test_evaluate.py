@@ -175,6 +175,13 @@ def test_without_measured_flow_it_predicts(evaluate, tmp_path, xlflow):
     assert f"{FLOWS[-1]:.6g}" in xlflow("evaluate", tmp_path / "tests.csv", "--model", "mod sachdeva")[1]
 
 
+def test_a_report_for_excel_links_its_calls(evaluate, tmp_path):
+    evaluate(CLEAN, "-o", tmp_path / "report.xlsx", "--for", "excel")
+    report = Opened(tmp_path / "report.xlsx")
+    assert report.formula_at(report.under("Tests", "ModSachdeva [kg/s]")).text.startswith("[1]!Choke_flow(")
+    assert report.row("Ranking", "ModSachdeva", 4) == EXPECTED
+
+
 def test_the_report_is_live_and_text_stays_text(evaluate, calc, tmp_path):
     hostile = ["=1+1", "{=A1}", "@SUM(1)", "<r>x</r>", "{k}", "http://example.invalid"] * 4
     table = as_csv({"=label": hostile} | TESTS) + "".join(f"x,{line}\n" for line in BAD_ROWS.splitlines())

@@ -42,7 +42,7 @@ def migrate(tmp_path, xlflow):
     def run(sheets, *options, vba=None, names=(), changes=(), suffix=".xlsm"):
         source = make(tmp_path / "old.xlsm", sheets, names, vba or {"Sides": LEFT, "More": "Option Explicit\n" + RIGHT})
         before, output = repack(source, dict(changes)).read_bytes(), tmp_path / f"new{suffix}"
-        code, printed, message = xlflow("migrate", source, "-o", output, *options)
+        code, printed, message = xlflow("migrate", source, "-o", output, "--for", "libreoffice", *options)
         assert source.read_bytes() == before
         if code or not output.exists():
             return None, message or printed
@@ -60,7 +60,7 @@ def vba_of(book):
 
 def test_the_example_migrates(shared, calc, tmp_path, xlflow):
     source, output = shared / "legacy_workbook.xlsm", tmp_path / "new.xlsm"
-    code, printed, _ = xlflow("migrate", source, "-o", output)
+    code, printed, _ = xlflow("migrate", source, "-o", output, "--for", "libreoffice")
     assert (
         code == 0 and "27 moved, 1 kept" in printed and "40 replaced" in printed and "P_3: missing brackets" in printed
     )
@@ -86,7 +86,7 @@ def test_the_example_migrates(shared, calc, tmp_path, xlflow):
 
 def test_fix_shows_each_changed_result(shared, tmp_path, xlflow):
     source, output = shared / "legacy_workbook.xlsm", tmp_path / "new.xlsm"
-    xlflow("migrate", source, "-o", output, "--fix")
+    xlflow("migrate", source, "-o", output, "--fix", "--for", "libreoffice")
     old, new, report = Opened(source), Opened(output), (tmp_path / "new.report.txt").read_text("utf-8")
     assert new.formula("Al Safran!K2") == "Al_Safran_rc_corrected(J2,H2)" and "P_3_corrected(" in new.formula(
         "Sachdeva!M3"
@@ -235,50 +235,6 @@ def test_only_accept_and_preview(migrate, tmp_path):
 def test_fix_never_corrects_half_a_pair(migrate):
     book, report = migrate({"S": boundary_row(1)}, "--fix", vba={"M": LEFT.replace("n / n - 1", "0") + RIGHT})
     assert "corrected" not in book.formula("D1") + book.formula("E1") and "still depends" in report
-
-
-def linked_to(*targets):
-    """Return the changes that give a workbook these external links."""
-    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-    head = '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">'
-    numbers = range(1, len(targets) + 1)
-    references = "".join(f'<externalReference r:id="x{n}"/>' for n in numbers)
-    links = "".join(
-        f'<Relationship Id="x{n}" Type="{kind}/externalLink" Target="externalLinks/l{n}.xml"/>' for n in numbers
-    )
-    content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.externalLink+xml"
-    types = "".join(f'<Override PartName="/xl/externalLinks/l{n}.xml" ContentType="{content_type}"/>' for n in numbers)
-    changes = {
-        "xl/workbook.xml": lambda xml: xml.replace(
-            "</sheets>", f"</sheets><externalReferences>{references}</externalReferences>"
-        ),
-        "xl/_rels/workbook.xml.rels": lambda xml: xml.replace("</Relationships>", links + "</Relationships>"),
-        "[Content_Types].xml": lambda xml: xml.replace("</Types>", types + "</Types>"),
-    }
-    for n, target in enumerate(targets, 1):
-        link = f'<Relationship Id="r" Type="{kind}/externalLinkPath" Target="{target}" TargetMode="External"/>'
-        changes[f"xl/externalLinks/l{n}.xml"] = b"<externalLink/>"
-        changes[f"xl/externalLinks/_rels/l{n}.xml.rels"] = f"{head}{link}</Relationships>".encode()
-    return changes
-
-
-def test_another_machines_path_is_repaired(migrate, tmp_path):
-    theirs = r"file:///C:\Users\Ann%20Other\XLSTART\xlflow.xlam"
-    cells = {
-        "A1": ("=[1]!p_2(0.5,4)", 2),
-        "A2": (r"='D:\x y\XLFLOW.xlam'!Steam_temperature(1E5)", 372.8),
-        "A3": '="[1]!p_2("',
-    }
-    book, _ = migrate({"S": {key: cells[key] for key in ("A1", "A2")}}, changes=linked_to(theirs))
-    assert [book.formula("A1"), book.formula("A2")] == ["p_2(0.5,4)", "Steam_temperature(1E5)"]
-    assert not any(
-        b"externalL" in content or b"externalR" in content for content in parts(tmp_path / "new.xlsm").values()
-    )
-
-    book, _ = migrate({"S": {"A1": cells["A1"], "A2": ("=[2]!p_2(1,1)", 7)}}, changes=linked_to(theirs, "other.xlam"))
-    assert book.formula("A2") == "[2]!p_2(1,1)" and len(book.links) == 2
-    assert not any(b"Ann" in content for content in parts(tmp_path / "new.xlsm").values())
-    assert migrate({"S": {"A3": cells["A3"]}}, changes=linked_to(theirs))[0].formula("A3") == '"[1]!p_2("'
 
 
 def test_a_locked_or_signed_project_is_refused(migrate, tmp_path):

@@ -8,8 +8,10 @@ from python_calamine import CalamineWorkbook
 from tests.support.cases import CHOKE, NA, NUM
 from tests.support.workbooks import Opened, agree, differences, parts
 from xlflow import udf
+from xlflow.books.links import address_calls
 from xlflow.books.package import Package
 from xlflow.books.recalc import recalculate, recalculate_file
+from xlflow.books.target import Target
 from xlflow.books.templates import TEMPLATES
 
 SHIPPED = Path(__file__).parents[2] / "workbooks"
@@ -18,23 +20,26 @@ SHIPPED = Path(__file__).parents[2] / "workbooks"
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_the_shipped_workbook_is_current(name, tmp_path):
     fresh = tmp_path / name
-    fresh.write_bytes(TEMPLATES[name]())
+    fresh.write_bytes(TEMPLATES[name](Target.EXCEL))
 
     def without_values(path):
         return {part: re.sub(rb"<v>[^<]*</v>", b"", xml) for part, xml in parts(path).items()}
 
-    assert without_values(fresh) == without_values(SHIPPED / name), "run xlflow build workbooks"
+    assert without_values(fresh) == without_values(SHIPPED / name), "run xlflow build workbooks --for excel"
     ours, shipped = Opened(fresh).sheets, Opened(SHIPPED / name).sheets
     assert all(
-        agree(value, shipped[n].values.get(at)) for n, sheet in ours.items() for at, value in sheet.values.items()
+        agree(value, shipped[n].values.get(at), 1e-7) for n, sheet in ours.items() for at, value in sheet.values.items()
     )
 
 
 @pytest.mark.parametrize("name", TEMPLATES)
-def test_recalc_and_libreoffice_agree_with_no_error(name, calc):
+def test_recalc_and_libreoffice_agree_with_no_error(name, calc, tmp_path):
     result = recalculate(Package.open(SHIPPED / name))
     assert result.values and not result.errors and not result.kept
-    assert not differences(result.values, Opened(calc.recalculate(SHIPPED / name)))
+    (tmp_path / name).write_bytes(TEMPLATES[name](Target.LIBREOFFICE))
+    result, computed = recalculate(Package.open(tmp_path / name)), Opened(calc.recalculate(tmp_path / name))
+    clock = computed.beside("Self-test", "Calculated at") if name == "self_test.xlsx" else None
+    assert not differences({at: value for at, value in result.values.items() if at != clock}, computed)
 
 
 def test_another_reader_finds_the_saved_statistics():
@@ -61,9 +66,17 @@ def test_the_self_test_is_saved_unpassed_and_can_fail(tmp_path):
     book = Opened(SHIPPED / "self_test.xlsx")
     assert "pass" not in book.sheets["Self-test"].values.values()
     summary = book.beside("Self-test", "Functions and checks")
+    assert book.value(summary).startswith("NOT RUN") and book.row("Self-test", "A bare name", 1) == ["NOT RUN"]
     assert recalculate(Package.open(SHIPPED / "self_test.xlsx")).values[summary] == f"all {len(udf.FUNCTIONS) + 5} pass"
     wrong = book.typed({book.beside("Self-test", "p_2", 2): 1.0}, tmp_path / "wrong.xlsx")
     assert recalculate(Package.open(wrong)).values[summary] == "1 FAIL"
+
+
+def test_the_first_releases_self_test_gets_its_expected_values():
+    book = Opened(SHIPPED.parent / "tests/data/release_1/self_test.xlsx")
+    values, first = recalculate(book.package).values, book.under("Self-test", "Result here")
+    expected = {first._replace(row=row): book[f"Self-test!C{row}"] for row in range(first.row, first.row + 147)}
+    assert {at: values[at] for at in expected} == approx(expected, rel=1e-7)
 
 
 @pytest.fixture
@@ -73,6 +86,9 @@ def typed_into(calc, tmp_path):
     def run(book, values):
         edited = book.typed(values, tmp_path / "edited.xlsx")
         result = recalculate_file(edited, tmp_path / "out.xlsx")
+        package = Package.open(edited)
+        address_calls(package, Target.LIBREOFFICE, udf.FUNCTIONS)
+        edited.write_bytes(package.to_bytes())
         assert not differences(result.values, Opened(calc.recalculate(edited)))
         return Opened(tmp_path / "out.xlsx")
 

@@ -70,6 +70,31 @@ def repack(path, changes):
     return path
 
 
+def linked_to(*targets):
+    """Return the changes that give a workbook these external links."""
+    kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    head = '<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">'
+    numbers = range(1, len(targets) + 1)
+    references = "".join(f'<externalReference r:id="x{n}"/>' for n in numbers)
+    links = "".join(
+        f'<Relationship Id="x{n}" Type="{kind}/externalLink" Target="externalLinks/l{n}.xml"/>' for n in numbers
+    )
+    content_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.externalLink+xml"
+    types = "".join(f'<Override PartName="/xl/externalLinks/l{n}.xml" ContentType="{content_type}"/>' for n in numbers)
+    changes = {
+        "xl/workbook.xml": lambda xml: xml.replace(
+            "</sheets>", f"</sheets><externalReferences>{references}</externalReferences>"
+        ),
+        "xl/_rels/workbook.xml.rels": lambda xml: xml.replace("</Relationships>", links + "</Relationships>"),
+        "[Content_Types].xml": lambda xml: xml.replace("</Types>", types + "</Types>"),
+    }
+    for n, target in enumerate(targets, 1):
+        link = f'<Relationship Id="r" Type="{kind}/externalLinkPath" Target="{target}" TargetMode="External"/>'
+        changes[f"xl/externalLinks/l{n}.xml"] = b"<externalLink/>"
+        changes[f"xl/externalLinks/_rels/l{n}.xml.rels"] = f"{head}{link}</Relationships>".encode()
+    return changes
+
+
 def address(text):
     sheet, _, cell = text.rpartition("!")
     row, column = xl_cell_to_rowcol(cell)

@@ -93,8 +93,7 @@ def public_api():
             yield f"{function.name} -> {' '.join(function.body.items)} notes"
 
 
-def test_the_public_api_is_the_released_one():
-    """Lines may be added to the snapshot, and a signature may gain optional arguments at its end. Nothing else."""
+def current_api():
     from typer.main import get_command
 
     from xlflow.choke.models import MODELS
@@ -109,6 +108,12 @@ def test_the_public_api_is_the_released_one():
                 }
     for name, command in get_command(app).commands.items():
         lines |= {f"xlflow {name} {flag}" for option in command.params for flag in option.opts}
+    return lines
+
+
+def test_the_public_api_is_the_released_one():
+    """Lines may be added to the snapshot, and a signature may gain optional arguments at its end. Nothing else."""
+    lines = current_api()
     snapshot = Path(__file__).parents[1] / "data/public_api.txt"
     released = set(snapshot.read_text("utf-8").splitlines())
     assert not released - lines, "these released names, signatures or defaults have changed"

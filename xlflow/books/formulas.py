@@ -39,6 +39,11 @@ class Call(NamedTuple):
         return name.removeprefix("_XLFN.").removeprefix("_XLWS.").removeprefix("_XLUDF.")
 
     @property
+    def procedure(self) -> str:
+        """The name without its VBA module, as in Module1.p_2."""
+        return self.name.rpartition(".")[2]
+
+    @property
     def origin(self) -> str:
         """The workbook that the function is said to be in, such as [1]."""
         return self.head.rpartition("!")[0]

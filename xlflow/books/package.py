@@ -6,6 +6,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 from urllib.parse import unquote
 from xml.etree import ElementTree
@@ -126,6 +127,21 @@ class Package:
     def substitute(self, part: str, pattern: str, replacement: str) -> None:
         """Edit a part's XML in place."""
         self.parts[part] = re.sub(pattern, lambda _: replacement, self.text(part), flags=re.S).encode()
+
+    def add(self, part: str, kind: str, content_type: str) -> str:
+        """Register a new part of the workbook, and return the id of its relationship."""
+        taken = {link_id for link_id, _, _ in self.related(self.workbook_part)}
+        link_id = next(name for number in count(1) if (name := f"rId{number}") not in taken)
+        target = posixpath.relpath(f"/{part}", "/" + posixpath.dirname(self.workbook_part))
+        self._append(
+            relationships_of(self.workbook_part), f'Relationship Id="{link_id}" Type="{kind}" Target="{target}"'
+        )
+        self._append("[Content_Types].xml", f'Override PartName="/{part}" ContentType="{content_type}"')
+        return link_id
+
+    def _append(self, part: str, element: str) -> None:
+        xml = re.sub(r"</((?:\w+:)?)\w+>\s*$", lambda end: f"<{end[1]}{element}/>{end[0]}", self.text(part))
+        self.parts[part] = xml.encode()
 
     def remove(self, part: str) -> None:
         """Take out one of the workbook's own parts, with its relationships and content type."""

@@ -12,7 +12,7 @@ from xlflow.books.workbook import Book, DefinedName
 _TABLE = re.compile(r"([^\[\]!]*)\[(.*)\]", re.S)
 _SPECIFIER = re.compile(r"\[((?:'.|[^\[\]'])*)\]")
 _DEEPEST_NAMES = 16
-_THIS_BOOK = "[0]"
+THIS_BOOK = "[0]"
 
 
 class Block(NamedTuple):
@@ -32,14 +32,14 @@ class Block(NamedTuple):
 def resolve(book: Book, operand: str, at: Address) -> Block | Formula:
     """Return the cells that a reference covers, or the formula that a name stands for."""
     sheet_text, rest = split_sheet(operand) if not _TABLE.fullmatch(operand) else (None, operand)
-    sheet = at.sheet if sheet_text in (None, _THIS_BOOK) else book.sheet_named(sheet_text or "")
+    sheet = at.sheet if sheet_text in (None, THIS_BOOK) else book.sheet_named(sheet_text or "")
     if rest == "#REF!" or operand.endswith("#REF!"):
         return ("#REF!",)
     if sheet is None:
         raise FormulaError(f"refers to {operand}, in another workbook or across sheets")
     if area := Area.parse(rest):
         return Block(sheet, area)
-    if name := book.name_in(None if sheet_text == _THIS_BOOK else sheet, rest):
+    if name := book.name_in(None if sheet_text == THIS_BOOK else sheet, rest):
         # A name's relative references are stored as seen from A1.
         return formulas.shift(_bound(book, name), at.row - 1, at.column - 1)
     table = _TABLE.fullmatch(rest)
@@ -55,7 +55,7 @@ def _bound(book: Book, name: DefinedName) -> Formula:
         if not isinstance(node, Operand) or not any((sheet, node.text.lower()) in book.names for sheet in book.sheets):
             return node
         if inner := book.name_in(name.sheet, node.text):
-            return Operand(f"{quoted(inner.sheet) if inner.sheet else _THIS_BOOK}!{node.text}")
+            return Operand(f"{quoted(inner.sheet) if inner.sheet else THIS_BOOK}!{node.text}")
         return node
 
     return formulas.rewrite(formulas.parse(name.text), bind)

@@ -23,7 +23,7 @@ from xlflow.books.built_ins import (
 )
 from xlflow.books.formulas import Call, Constants, Formula, FormulaError, Operand
 from xlflow.books.references import Address, Area
-from xlflow.books.resolve import Block, check_depth, plain_block, resolve
+from xlflow.books.resolve import THIS_BOOK, Block, check_depth, plain_block, resolve
 from xlflow.books.stand_ins import CASED, LIFTED
 from xlflow.books.workbook import Book
 from xlflow.udf import FUNCTIONS
@@ -112,11 +112,13 @@ class Translator:
                 raise FormulaError("joins ranges")
             text, many = self._expression(call.arguments[0], wants, depth)
             return f"({text})", many
-        from_add_in = bool(call.origin) and self.book.is_add_in(call.origin)
-        if name in self.foreign and not from_add_in:
+        from_add_in = self.book.links.is_add_in(call.origin)
+        if not from_add_in and {name, call.procedure if call.procedure in OURS else ""} & self.foreign:
             raise FormulaError(f"calls {call.head}, which is in the workbook's own VBA")
+        if not from_add_in and name in OURS and self.book.name_in(self.at.sheet, name):
+            raise FormulaError(f"calls {call.head}, which is a defined name")
         whole = _Wants.ARRAY if wants is _Wants.ARRAY else _Wants.RANGE
-        if name in OURS and (from_add_in or not call.origin):
+        if call.procedure in OURS and (from_add_in or call.origin in ("", THIS_BOOK)):
             return self._our_call(call, whole, depth)
         if name == "SINGLE" and len(call.arguments) == 1:
             return f"{FIRST}({self._expression(call.arguments[0], _Wants.VALUE, depth)[0]})", False
@@ -172,12 +174,12 @@ class Translator:
         return f'{UNLESS}(ISERROR(SUM({texts[total]})),"{sheet}",{self.at.row},{self.at.column},{text})'
 
     def _our_call(self, call: Call, wants: _Wants, depth: int) -> tuple[str, bool]:
-        function = OURS[call.name]
+        function = OURS[call.procedure]
         if not function.required <= len(call.arguments) <= len(function.parameters):
             return "#VALUE!", False
         parts = [self._expression(argument, wants, depth) for argument in call.arguments]
         many = function.returns_table or (not function.reduces and any(is_many for _, is_many in parts))
-        return f"{call.name}({','.join(text or f'{SKIPPED}()' for text, _ in parts)})", many
+        return f"{call.procedure}({','.join(text or f'{SKIPPED}()' for text, _ in parts)})", many
 
 
 def _takes_a_line(index_arguments: list[str]) -> bool:

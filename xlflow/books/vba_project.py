@@ -91,6 +91,13 @@ class VbaProject:
         package.substitute("[Content_Types].xml", r"<(?:\w+:)?Default\b[^>]*vnd\.ms-office\.vbaProject[^>]*/>", "")
 
 
+def function_names_in(path: Path) -> list[str]:
+    """Return the functions that a workbook's VBA offers to its cells, in any of Excel's formats."""
+    with pyopenvba.ExcelFile(path) as file:
+        modules = [module for module in file.vba_project().modules if module.kind == pyopenvba.VBAModuleKind.standard]
+    return [p.name for module in modules for p in vba_source.procedures(module.name, module.source) if p.is_function]
+
+
 @contextmanager
 def editing(package: Package) -> Iterator[pyopenvba.ExcelFile]:
     """Open the VBA project in pyopenvba, and take back that one part when done."""

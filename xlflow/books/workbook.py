@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import NamedTuple
-from urllib.parse import unquote
 
+from xlflow.books.links import Links
 from xlflow.books.package import Package
 from xlflow.books.references import Address, Area
 from xlflow.books.worksheet import EPOCH, FormulaCell, Worksheet, rich_text
@@ -14,7 +14,6 @@ from xlflow.udf.cells import Cell
 
 MOST_CELLS = 5_000_000
 _SHARED_STRING = re.compile(r"<((?:\w+:)?)si(?:\s*/>|\b[^>]*>(.*?)</\1si>)", re.S)
-_ADD_IN = re.compile(r"(?:^|[\\/\[])xlflow\.xlam\]?'?$", re.I)
 
 
 class DefinedName(NamedTuple):
@@ -69,13 +68,7 @@ class Book:
             scope = listed[int(element.attrib["localSheetId"])][0] if "localSheetId" in element.attrib else None
             name = element.attrib["name"]
             self.names[scope, name.lower()] = DefinedName(name, scope, element.text or "")
-        # Formulas number the linked workbooks from 1: [1]!Name(...).
-        self.links = [(link.attrib["id"], targets[link.attrib["id"]][1]) for link in root.iter("externalReference")]
-        self.add_in_links = {
-            f"[{number}]"
-            for number, (_, part) in enumerate(self.links, 1)
-            if any(_ADD_IN.search(unquote(target)) for _, _, target in package.related(part))
-        }
+        self.links = Links(package)
         self.hidden = {
             sheet.attrib["name"] for sheet in root.iter("sheet") if sheet.get("state", "visible") != "visible"
         }
@@ -99,10 +92,6 @@ class Book:
     def name_in(self, sheet: str | None, name: str) -> DefinedName | None:
         """Return the defined name that a formula on `sheet` means."""
         return self.names.get((sheet, name.lower())) or self.names.get((None, name.lower()))
-
-    def is_add_in(self, origin: str) -> bool:
-        """Tell whether the workbook that a call names is xlflow.xlam, on any machine."""
-        return origin in self.add_in_links or bool(_ADD_IN.search(origin))
 
     def value(self, address: Address) -> Cell:
         return self.sheets[address.sheet].values.get(address[1:])

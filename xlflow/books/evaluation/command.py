@@ -10,6 +10,7 @@ from xlflow.books.evaluation.budget import typical_budget
 from xlflow.books.evaluation.readings import ReadOptions
 from xlflow.books.evaluation.study import Study
 from xlflow.books.recalc import Progress, quiet
+from xlflow.books.target import Target
 from xlflow.errors import XlflowError
 from xlflow.files import check_output, write_whole
 
@@ -21,6 +22,7 @@ class Request(NamedTuple):
     fit_slip: bool = False
     uncertainties: Sequence[str] = ()
     as_json: bool = False
+    target: Target = Target.default()
 
 
 def evaluate_file(
@@ -38,7 +40,7 @@ def evaluate_file(
     study.run(models, progress)
     budgets = {run.name: typical_budget(study, run, request.uncertainties) for run in study.runs}
     if output:
-        write_whole(output, report.build(study, source.name, budgets, progress))
+        write_whole(output, report.build(study, source.name, budgets, request.target, progress))
     if request.as_json:
         return json.dumps(summary.as_json(study, budgets), indent=2, allow_nan=False), summary.remarks(study)
     return summary.as_text(study, budgets, output is not None) + (f"\n\nWrote {output}." if output else ""), []

@@ -12,6 +12,7 @@ from xlflow.books.layout import charts, comparison
 from xlflow.books.layout.charts import Series
 from xlflow.books.layout.sheets import Column, Field, Formula, Sheet, Table, Writer
 from xlflow.books.recalc import Progress
+from xlflow.books.target import Target
 from xlflow.books.workbook import MOST_CELLS
 from xlflow.errors import XlflowError
 from xlflow.udf.cells import Cell, CellError
@@ -19,7 +20,7 @@ from xlflow.udf.cells import Cell, CellError
 _CARRIED = 3  # columns that were not used, kept so that rows can be recognised
 
 
-def build(study: Study, source: str, budgets: Mapping[str, Budget | None], progress: Progress) -> bytes:
+def build(study: Study, source: str, budgets: Mapping[str, Budget | None], target: Target, progress: Progress) -> bytes:
     if study.rows * (len(study.readings.columns) + len(study.steps) + _CARRIED + 1) > 0.95 * MOST_CELLS:
         raise XlflowError(f"The report would pass the limit of {MOST_CELLS:,} cells. Run one model, or use --json.")
     progress("Writing the report")
@@ -45,7 +46,7 @@ def build(study: Study, source: str, budgets: Mapping[str, Budget | None], progr
             titles = f"{name}: residuals", f"Measured [{study.family.unit}]", "Error [%]"
             series = [Series(name, points[f"{name} x"], points[f"{name} error"], "points")]
             charts.scatter(plots, titles=titles, series=series, x_axis={"min": 0}, **place)
-    return book.finish(progress=progress)
+    return book.finish(target, progress=progress)
 
 
 def _typed(cell: Cell) -> Any:

@@ -10,10 +10,13 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 
+from xlflow.books.links import address_calls
 from xlflow.books.package import Package
 from xlflow.books.recalc import Progress, quiet, recalculate
 from xlflow.books.references import column_letters, quoted
+from xlflow.books.target import Target
 from xlflow.errors import XlflowError
+from xlflow.udf import FUNCTIONS
 
 NAVY = "#1F3864"
 _LINE = {"border": 1, "border_color": "#D0D5DD"}
@@ -33,9 +36,10 @@ _STYLES["header"]["valign"] = "vcenter"
 
 
 class Formula(NamedTuple):
-    """Marks a string as a formula of ours."""
+    """Marks a string as a formula of ours. `saved` shows until it is calculated."""
 
     text: str
+    saved: str = ""
 
 
 @dataclass
@@ -118,7 +122,7 @@ class Sheet:
     def write(self, row: int, column: int, value: Any, style: str = "plain", number_format: str = "General") -> None:
         place, look = (row - 1, column - 1), self.book.format(style, number_format)
         if isinstance(value, Formula):
-            self.raw.write_formula(*place, "=" + value.text, look, "")
+            self.raw.write_formula(*place, "=" + value.text, look, value.saved)
         elif value is None or value == "":
             self.raw.write_blank(*place, None, look)
         elif isinstance(value, str) or not math.isfinite(value):
@@ -233,11 +237,12 @@ class Writer:
         sheet.row += 1
         return sheet
 
-    def finish(self, calculated: bool = True, progress: Progress = quiet) -> bytes:
+    def finish(self, target: Target, calculated: bool = True, progress: Progress = quiet) -> bytes:
         """Return the file, with saved values so that it reads in Protected View."""
         self.raw.close()
         package = Package(self._buffer.getvalue(), "the new workbook")
         if calculated and (kept := recalculate(package, progress).kept):
             address, reason = next(iter(kept.items()))
             raise XlflowError(f"The new workbook's formula in {address} {reason}.")
+        address_calls(package, target, FUNCTIONS)
         return package.to_bytes()

@@ -7,6 +7,7 @@ from xlflow.books.migration.solver_cells import SolverCell
 from xlflow.books.migration.uses import Usage
 from xlflow.books.migration.verdicts import Verdicts
 from xlflow.books.references import Address
+from xlflow.books.target import Target
 from xlflow.udf.cells import Cell
 
 
@@ -23,6 +24,7 @@ class Migration:
     uses: dict[str, Usage]
     verdicts: Verdicts
     twins: dict[str, str]
+    target: Target
     replaced: list[SolverCell] = field(default_factory=list)
     left: list[tuple[SolverCell, Cell, list[Change]]] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
@@ -30,6 +32,6 @@ class Migration:
     intended: set[Address] = field(default_factory=set)  # cells that --fix or --solve-all reaches
     defects_in_vba: dict[str, str] = field(default_factory=dict)  # with the owner's procedure that calls each
     not_refreshed: dict[Address, str] = field(default_factory=dict)
-    paths_removed: int = 0
+    respelled: int = 0  # formulas whose calls are now written as the target needs them
     warnings: list[str] = field(default_factory=list)
     vba_remains: bool = False

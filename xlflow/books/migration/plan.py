@@ -6,14 +6,17 @@ from typing import NamedTuple
 from xlflow.books import formulas
 from xlflow.books.formulas import Call
 from xlflow.books.graph import Graph
-from xlflow.books.migration import effects, links, solver_cells
+from xlflow.books.links import address_calls
+from xlflow.books.migration import effects, solver_cells
 from xlflow.books.migration.outcome import Migration
 from xlflow.books.migration.solver_cells import SolverCell
-from xlflow.books.migration.uses import LEGACY, Usage, check_results, find_uses, mentioned
+from xlflow.books.migration.uses import LEGACY, Usage, check_results, find_uses
 from xlflow.books.migration.verdicts import Verdicts, decide, definitions
 from xlflow.books.package import Package
 from xlflow.books.recalc import Progress, quiet
 from xlflow.books.references import Address
+from xlflow.books.stored_formulas import edit_formulas, rename_calls
+from xlflow.books.target import Target
 from xlflow.books.translate import OURS
 from xlflow.books.vba_fingerprint import is_as_printed
 from xlflow.books.vba_project import VbaProject
@@ -31,6 +34,7 @@ class Options(NamedTuple):
     accept: Collection[str] = ()
     solve_all: bool = False
     keep_solver: bool = False
+    target: Target = Target.default()
 
 
 def migrate(package: Package, options: Options, to_xlsx: bool = False, progress: Progress = quiet) -> Migration:
@@ -48,7 +52,7 @@ def migrate(package: Package, options: Options, to_xlsx: bool = False, progress:
     check_results(book, uses, own_functions, edited)
     verdicts = decide(project, uses, chosen, accepted)
     foreign = own_functions | (edited - verdicts.trusted)
-    result = Migration(uses, verdicts, _twins(uses, verdicts, foreign) if options.fix else {})
+    result = Migration(uses, verdicts, _twins(uses, verdicts, foreign) if options.fix else {}, options.target)
     result.vba_remains = bool(project and not project.is_empty_without(verdicts.removed.values()))
     if to_xlsx and result.vba_remains:
         raise XlflowError("VBA remains in this workbook, and an .xlsx would lose it. Name the output .xlsm.")
@@ -61,11 +65,8 @@ def migrate(package: Package, options: Options, to_xlsx: bool = False, progress:
     cells = [] if options.keep_solver else solver_cells.find(book, uses)
     graph = Graph(book, [cell.address for cell in cells])
     solver_cells.examine(book, cells, graph, verdicts.trusted, foreign)
-    rename = links.renamer(book, result.twins, foreign)
+    rename = _renamer(book, result.twins)
     texts = {at: new for at, cell in book.formula_cells() if (new := rename(cell.text)) != cell.text}
-    unlink = links.renamer(book, {}, foreign)
-    result.paths_removed = sum(unlink(text) != text for text in (book.formula_at(at).text for at in texts))
-    links.rename_outside_cells(book, rename)
     book.names = {key: name._replace(text=rename(name.text)) for key, name in book.names.items()}
 
     progress("Recalculating what changed")
@@ -73,7 +74,11 @@ def migrate(package: Package, options: Options, to_xlsx: bool = False, progress:
     values = effects.refresh(book, graph, texts, foreign, intended, result)
     result.warnings += effects.typed_ratio_warnings(graph, result)
     book.store(values, texts)
-    links.drop_add_in_links(book)
+    if result.twins:
+        edit_formulas(package, rename)  # those outside cells
+    # Excel must go on calling whatever stays in VBA. In LibreOffice the VBA answers first anyway.
+    own = foreign | verdicts.kept.keys() if options.target is Target.EXCEL else foreign
+    result.respelled = address_calls(package, options.target, FUNCTIONS, own)
     if project and to_xlsx:
         project.drop()
     elif project and verdicts.removed:
@@ -119,6 +124,17 @@ def _twins(uses: dict[str, Usage], verdicts: Verdicts, foreign: Collection[str])
     return {name: f"{name}_corrected" for name, defect in DEFECTS.items() if defect not in blocked}
 
 
+def _renamer(book: Book, twins: dict[str, str]) -> Callable[[str], str]:
+    """Return what switches a formula's calls to their `twins`."""
+    new_names = {name.upper(): twin for name, twin in twins.items()}
+
+    def new_head(origin: str, spelling: str) -> str | None:
+        is_ours = not origin or book.links.is_add_in(origin)
+        return new_names.get(spelling.upper().rpartition(".")[2]) if is_ours else None
+
+    return lambda formula: rename_calls(formula, new_head) if twins else formula
+
+
 def _warnings(project: VbaProject | None, own_functions: Collection[str]) -> list[str]:
     found = [f"The workbook's own {name} hides the add-in's." for name in sorted(own_functions) if name.upper() in OURS]
     for procedure in project.procedures if project else ():
@@ -144,7 +160,7 @@ def _replace_solver_cells(
         root = None if cell.obstacle else cell.root if name == cell.boundary.drop_in else FUNCTIONS[name](*cell.inputs)
         if isinstance(root, float) and (cell.is_root or options.solve_all):
             call = formulas.render((Call(name, cell.arguments),))
-            texts[cell.address] = rename(call) if mentioned(call) - {name} else call
+            texts[cell.address] = rename(call)
             result.replaced.append(cell)
             if name != cell.boundary.drop_in or not cell.is_root:
                 intended.append(cell.address)

@@ -6,6 +6,7 @@ from xlflow import __version__
 from xlflow.books.migration.outcome import Change, Migration
 from xlflow.books.migration.solver_cells import SolverCell
 from xlflow.books.migration.uses import NOTICEABLE, Usage
+from xlflow.books.target import Target
 from xlflow.legacy.catalogue import DEFECTS, FLOW_FUNCTIONS
 from xlflow.terminal import shortened
 from xlflow.udf.cells import Cell
@@ -112,8 +113,11 @@ def summary(migration: Migration) -> list[str]:
         ratio, flow = (_largest(c for c in refined if c.address in cells) for cells in (ratios, flows))
         if refined:
             lines.append(f"Exact roots in place of Solver's move a ratio by at most {ratio} and a flow by {flow}.")
-    if migration.paths_removed:
-        lines.append(f"Formulas freed of a path to xlflow.xlam: {migration.paths_removed}.")
+    other = next(target for target in Target if target is not migration.target)
+    lines.append(
+        f"Written for {migration.target.program}, with {migration.respelled} formula(s) respelled. "
+        f"For {other.program}, give --for {other}."
+    )
     lines.append("VBA remains in the workbook." if migration.vba_remains else "No VBA remains: it can be an .xlsx.")
     return lines
 

@@ -45,7 +45,7 @@ def mentioned(text: str) -> set[str]:
 def legacy_calls(book: Book, text: str, at: Address) -> list[Call]:
     """Return a formula's calls of legacy functions, those inside the names that it uses too."""
     nodes = walk_through_names(book, formulas.parse(text), at)
-    return [node for node in nodes if isinstance(node, Call) and node.name.rpartition(".")[2] in LEGACY]
+    return [node for node in nodes if isinstance(node, Call) and node.procedure in LEGACY]
 
 
 def find_uses(book: Book) -> dict[str, Usage]:
@@ -65,11 +65,11 @@ def find_uses(book: Book) -> dict[str, Usage]:
             for name in direct:
                 uses[name].unchecked[str(address)] = f"its formula {error}"
             continue
-        for name in {LEGACY[call.name.rpartition(".")[2]] for call in calls}:
+        for name in {LEGACY[call.procedure] for call in calls}:
             uses[name].cells.append(address)
         for call in calls:
-            if "." in call.name or (call.origin and not book.is_add_in(call.origin)):
-                uses[LEGACY[call.name.rpartition(".")[2]]].qualified.append(str(address))
+            if ("." in call.name or call.origin) and not book.links.is_add_in(call.origin):
+                uses[LEGACY[call.procedure]].qualified.append(str(address))
     for sheet in book.sheets.values():
         for rule in _RULE.findall(sheet.xml, max(sheet.xml.rfind("sheetData"), 0)):
             for name in mentioned(html.unescape(rule)):

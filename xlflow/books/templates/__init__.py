@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
+from xlflow.books.target import Target
 from xlflow.books.templates import choke, geothermal, schuller, self_test, wet_gas
 
-TEMPLATES: dict[str, Callable[[], bytes]] = {
+TEMPLATES: dict[str, Callable[[Target], bytes]] = {
     "schuller.xlsx": schuller.build,
     "choke.xlsx": choke.build,
     "geothermal.xlsx": geothermal.build,

@@ -3,6 +3,7 @@
 from xlflow.books.layout import comparison
 from xlflow.books.layout.charts import Series, scatter
 from xlflow.books.layout.sheets import Column, Field, Formula, Table, Writer
+from xlflow.books.target import Target
 from xlflow.books.templates import parts
 from xlflow.books.templates.parts import converted, result
 from xlflow.choke import models
@@ -27,7 +28,7 @@ _METER_READINGS = (
 )
 
 
-def build() -> bytes:
+def build(target: Target) -> bytes:
     book = Writer("Choke flow and sizing")
     start = book.start_sheet("Choke flow and sizing", "From well-test readings to a flow or a choke size.")
     start.prose(
@@ -55,7 +56,7 @@ def build() -> bytes:
     _meter_check(book)
     points = comparison.chart_points(comparison.data_sheet(errors), tests, "reference", {n: n for n in _MODELS})
     comparison.parity(errors, *points, _MODELS, "Reference")
-    return book.finish()
+    return book.finish(target)
 
 
 def _fluid(book: Writer) -> None:

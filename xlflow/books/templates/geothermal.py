@@ -3,6 +3,7 @@
 from xlflow.books.layout import comparison
 from xlflow.books.layout.charts import Series, scatter
 from xlflow.books.layout.sheets import Column, Field, Formula, Table, Writer
+from xlflow.books.target import Target
 from xlflow.books.templates import parts
 from xlflow.books.templates.parts import converted, detail, result
 from xlflow.meters.geothermal import MODELS
@@ -33,7 +34,7 @@ _AMBIGUOUS = (
 )
 
 
-def build() -> bytes:
+def build(target: Target) -> bytes:
     book = Writer("Geothermal two-phase orifice")
     start = book.start_sheet("Geothermal two-phase orifice", "Total, steam and brine flow from an orifice plate.")
     start.prose(
@@ -82,7 +83,7 @@ def build() -> bytes:
     _pressure(book)
     points = comparison.chart_points(comparison.data_sheet(errors), tests, "reference", {n: n for n in MODELS})
     comparison.parity(errors, *points, list(MODELS), "Reference")
-    return book.finish()
+    return book.finish(target)
 
 
 def _well_tests(book: Writer) -> Table:

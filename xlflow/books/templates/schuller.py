@@ -8,6 +8,7 @@ from xlflow.books.layout import charts, comparison
 from xlflow.books.layout.charts import Series
 from xlflow.books.layout.comparison import STATISTICS, statistics_columns
 from xlflow.books.layout.sheets import Column, Formula, Sheet, Table, Writer
+from xlflow.books.target import Target
 from xlflow.books.templates import parts, worked_example
 
 
@@ -56,7 +57,7 @@ _CREDIT = (
 )
 
 
-def build() -> bytes:
+def build(target: Target) -> bytes:
     with files("xlflow").joinpath("data/schuller_results.csv").open(encoding="utf-8") as stream:
         points = list(csv.DictReader(stream))
     book = Writer("Choke models on Schüller's tests")
@@ -82,7 +83,7 @@ def build() -> bytes:
     comparison.parity(live, live_points, live_guides, list(MODELS), "Measured")
     series = [Series(name, published["measured"], published[name], "points") for name in MODELS]
     charts.parity_charts(parity, series, charts.parity_guides(data, published["measured"]), "Measured")
-    return book.finish()
+    return book.finish(target)
 
 
 def _start(book: Writer) -> None:

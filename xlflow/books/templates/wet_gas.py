@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from xlflow.books.layout import charts, comparison
 from xlflow.books.layout.charts import Series
 from xlflow.books.layout.sheets import Column, Field, Table, Writer
+from xlflow.books.target import Target
 from xlflow.books.templates import parts, rustad
 from xlflow.books.templates.parts import converted, detail, result
 from xlflow.meters.iso5167 import TAPS
@@ -26,7 +27,7 @@ _MOORE = {
 }
 
 
-def build() -> bytes:
+def build(target: Target) -> bytes:
     book = Writer("Wet-gas metering")
     start = book.start_sheet(
         "Wet-gas metering", "True gas flow from a Venturi or an orifice plate that carries liquid."
@@ -67,7 +68,7 @@ def build() -> bytes:
     for errors, tests, names in meters:
         points = comparison.chart_points(data, tests, "reference", {name: name for name in names})
         comparison.parity(errors, *points, names, "Reference")
-    return book.finish()
+    return book.finish(target)
 
 
 def _readings(book: Writer, kind: str, names: Sequence[str]) -> Table:
