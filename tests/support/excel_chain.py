@@ -1,37 +1,25 @@
-"""The add-in's real VBA, run by pyopenvba's interpreter into xlwings' real CallUDF.
+"""The add-in's VBA, run by pyopenvba's interpreter into Python.
 
-Only COM and the DLL are stood in for. It changes sys.modules, so it runs as a process of its own:
-a pickled list of (cells, VBA expression) comes in on standard input, and the results go out.
+On Windows the way there is the real one: Win32, xlwings' DLL and its COM server. Elsewhere those are
+imagined, and each answer is compared with that of xlwings' own CallUDF. This changes sys.modules, so
+it runs as a process of its own: a pickled list of (cells, VBA expression) comes in on standard input,
+and the results go out.
 """
 
 import ctypes
+import os
 import pickle
 import sys
 import tempfile
 from pathlib import Path
 from unittest.mock import MagicMock
 
-import pyopenvba
-import xlwings
-from pyopenvba.apps.excel import ExcelApplication
-from pyopenvba.interpreter._objects import VBAObject, method
-from pyopenvba.interpreter._values import EMPTY, MISSING, VBAArray, VBAErrorValue, VBAInt
+from pyopenvba.apps.excel import ExcelApplication, Range
+from xlsxwriter.utility import xl_rowcol_to_cell
 
-from xlflow.hosts.excel import addin
 from xlflow.udf import CellError
 
-# Excel's own numbers for its errors, and what COM adds to them.
-NUMBERS = {"#NULL!": 2000, "#DIV/0!": 2007, "#VALUE!": 2015, "#REF!": 2023, "#NAME?": 2029, "#NUM!": 2036}
-NUMBERS |= {"#N/A": 2042, "#SPILL!": 2045, "#CALC!": 2050}
-FACILITY, NOT_GIVEN = -2146828288, -2147352572
-STAND_IN = """
-Public Factory As Object
-Public Sub UseFactory(ByVal made As Object)
-    Set Factory = made
-End Sub
-Public Function XLPy() As Object
-    Set XLPy = Factory.Start()
-End Function
+HELPER = """
 Public Sub PutError(ByVal r As Long, ByVal c As Long, ByVal number As Long)
     Cells(r, c).Value = CVErr(number)
 End Sub
@@ -40,6 +28,8 @@ End Sub
 
 def windows_xlwings():
     """Load the half of xlwings that Windows would, and return its COM object."""
+    import xlwings
+
     for name in ["pythoncom", "pywintypes", "win32api", "win32con", "win32event", "win32gui", "win32process",
                  "win32timezone", "win32com", "win32com.client", "win32com.server", "win32com.server.util",
                  "win32com.server.policy", "win32com.server.dispatcher", "xlwings._win32patch"]:  # fmt: skip
@@ -58,92 +48,66 @@ def windows_xlwings():
     return com_server.XLPython()
 
 
-def to_com(value):
-    if isinstance(value, VBAArray):
-        spans = [range(low, high + 1) for low, high in value.bounds]
-        if len(spans) == 1:
-            return tuple(to_com(value.get([i])) for i in spans[0])
-        return tuple(tuple(to_com(value.get([i, j])) for j in spans[1]) for i in spans[0])
-    if isinstance(value, VBAErrorValue):
-        return FACILITY + value.number
-    if value is MISSING or value is EMPTY:
-        return NOT_GIVEN if value is MISSING else None
-    assert not isinstance(value, VBAObject), "a Range reached Python"
-    return int(value) if isinstance(value, VBAInt) else value
+def imagined_windows(sent):
+    stock, dead = windows_xlwings(), set()
+    from tests.support.com_values import Server
+    from tests.support.vba_host import ImaginedWindows
+    from xlflow.hosts.excel.functions import answer
+
+    def start():
+        number = len(windows.started)
+
+        def call(module, name, arguments):
+            if number in dead:
+                raise OSError
+            assert answer(name, arguments) == stock.CallUDF(module, name, arguments)
+            return answer(name, arguments)
+
+        return Server(call, sent)
+
+    windows = ImaginedWindows(start)
+    windows.kill = lambda: dead.add(len(windows.started))
+    return windows
 
 
-def from_com(value):
-    if not isinstance(value, list):
-        assert type(value) in (float, int, str), f"COM cannot carry {type(value)}"
-        return VBAInt(value, "Long") if type(value) is int else value
-    nested = isinstance(value[0], list)
-    array = VBAArray([(0, len(value) - 1), *([(0, len(value[0]) - 1)] if nested else [])])
-    for i, item in enumerate(value):
-        for j, cell in enumerate(item if nested else [item]):
-            array.set([i, j] if nested else [i], from_com(cell))
-    return array
+def real_windows(sent, folder):
+    from tests.support.real_windows import RealWindows
+    from xlflow.hosts.excel.setup import ExcelProfile
+
+    if not os.environ.get("XLFLOW_USE_INSTALL"):
+        os.environ["APPDATA"] = str(folder / "Иван")
+        ExcelProfile(folder / "Иван").install(Path(sys.prefix))
+    return RealWindows(sent)
 
 
-class Server(VBAObject):
-    """One Python process, which can be killed."""
+def run(jobs, folder):
+    sent = []
+    windows = real_windows(sent, folder) if sys.platform == "win32" else imagined_windows(sent)
+    from tests.support import com_values, vba_host
 
-    def __init__(self, com):
-        self.com, self.alive = com, True
-
-    @method
-    def CallUDF(self, module, name, arguments):
-        from pyopenvba.interpreter._values import error
-
-        if not self.alive:
-            raise error(462, "The remote server machine does not exist or is unavailable")
-        return from_com(self.com.CallUDF(module, name, to_com(arguments)))
-
-
-class Factory(VBAObject):
-    def __init__(self, com):
-        self.com, self.started = com, []
-
-    @method
-    def Start(self):
-        self.started.append(Server(self.com))
-        return self.started[-1]
-
-
-def to_cells(value):
-    if isinstance(value, list):
-        return [to_cells(item) for item in value]
-    if isinstance(value, VBAErrorValue):
-        return next(CellError(name) for name, number in NUMBERS.items() if number == value.number)
-    return value
-
-
-def run(jobs):
-    factory = Factory(windows_xlwings())
+    # The interpreter cuts every range to the used cells, which Excel does not.
+    bounded = Range.bounded
+    Range.bounded = lambda block: block.first if block.first.bottom < 5000 else bounded(block)
     excel = ExcelApplication()
     excel.add_workbook()
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, addin.FILE_NAME)
-        path.write_bytes(addin.build())
-        with pyopenvba.ExcelFile(path) as file:
-            for name in ("XlflowCore", "XlflowFunctions"):
-                excel.add_module(file.get_module(name), name=name)
-    excel.add_module(STAND_IN, name="XlflowPython")
-    excel.run("UseFactory", factory)
+    vba_host.load(excel.interpreter, windows)
+    excel.add_module(HELPER, name="Helper")
+    questions = {
+        "kill": windows.kill,
+        "starts": lambda: len(windows.started),
+        "calls": lambda: len(sent),
+        "rows sent": lambda: max(len(argument) for argument in sent[-1] if isinstance(argument, tuple)),
+    }
     for cells, expression in jobs:
-        if expression == "kill":
-            factory.started[-1].alive = False
-        if expression in ("kill", "starts"):
-            yield len(factory.started)
-            continue
-        sheet = excel.sheet(1)
         for (row, column), value in cells.items():
             if isinstance(value, CellError):
-                excel.run("PutError", row, column, NUMBERS[value.value])
+                excel.run("PutError", row, column, com_values.NUMBERS[value.value])
             else:
                 text = "'" + value if isinstance(value, str) else value
-                sheet.set_value(f"{xlwings.utils.col_name(column)}{row}", text)
-        yield to_cells(excel.evaluate(expression))
+                excel.sheet(1).set_value(xl_rowcol_to_cell(row - 1, column - 1), text)
+        yield questions[expression]() if expression in questions else com_values.to_cells(excel.evaluate(expression))
 
 
 if __name__ == "__main__":
-    sys.stdout.buffer.write(pickle.dumps(list(run(pickle.load(sys.stdin.buffer)))))
+    with tempfile.TemporaryDirectory() as name:
+        sys.stdout.buffer.write(pickle.dumps(list(run(pickle.load(sys.stdin.buffer), Path(name)))))

@@ -7,8 +7,6 @@ from typing import Any
 from xlflow.udf import FUNCTIONS, WorksheetFunction
 from xlflow.udf.cells import CellError, as_grid
 
-HELP_LIMIT = 255  # characters of Excel's function wizard
-
 
 def serve_call(
     function: WorksheetFunction,
@@ -19,6 +17,8 @@ def serve_call(
     """Call with a host's values and return rows of them. `decode` sees every cell that is not a float."""
 
     def read(value: Any) -> Any:
+        if type(value) is float:
+            return value
         if not isinstance(value, list | tuple):
             return decode(value)
         return [[cell if type(cell) is float else decode(cell) for cell in row] for row in _rows(value)]
@@ -35,7 +35,9 @@ def _rows(value: Sequence[Any]) -> Sequence[Any]:
     return value if value and isinstance(value[0], list | tuple) else [value]
 
 
-def basic_wrappers(all_optional: bool = False) -> str:
+def basic_wrappers(
+    all_optional: bool = False, attributes: Callable[[WorksheetFunction], list[str]] | None = None
+) -> str:
     """Return one short function per worksheet function, in the Basic that VBA and LibreOffice share."""
     lines = []
     for name, function in FUNCTIONS.items():
@@ -43,6 +45,7 @@ def basic_wrappers(all_optional: bool = False) -> str:
         passed = ", ".join(p.name for p in function.parameters)
         lines += [
             f"Public Function {name}({declared})",
+            *(attributes(function) if attributes else ()),
             f'    {name} = XlflowCall("{name}", Array({passed}))',
             "End Function",
             "",

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
+from xlflow.books.target import Target
 from xlflow.hosts.checks import REINSTALL, Check
 
 _LIBRARIES = ("numpy", "scipy", "iapws", "pyaga8", "xlwings", "formualizer", "pyopenvba", "xlsxwriter")
@@ -22,7 +24,7 @@ def _computes() -> bool:
     return abs(udf.ModSachdeva_flow(2e6, 5e5, 0.011, 0.0779, 0.05, 15.4, 880, 1.3, 1700, 2800) - 1.233168) < 1e-6
 
 
-def checks() -> Iterator[Check]:
+def checks(workbook: Path | None = None) -> Iterator[Check]:
     basics = [_attempt(f"{name} loads", lambda name=name: import_module(name)) for name in _LIBRARIES]  # type: ignore[misc]
     yield from basics
     yield _attempt("Modified Sachdeva gives its check value", _computes)
@@ -36,3 +38,21 @@ def checks() -> Iterator[Check]:
         if not hosts:
             cure = f"Install one of them; recalc, migrate and evaluate work without. {REINSTALL}"
             yield Check("Excel for Windows or LibreOffice is installed", False, cure)
+        if workbook:
+            yield from _workbook_checks(workbook, [host.target for host in hosts])
+
+
+def _workbook_checks(path: Path, targets: list[Target]) -> Iterator[Check]:
+    from xlflow.books.links import address_calls
+    from xlflow.books.package import Package
+    from xlflow.books.vba_project import VbaProject
+    from xlflow.hosts.excel.policy import download_check
+    from xlflow.udf import FUNCTIONS
+
+    yield download_check(path)
+    project = VbaProject.of(Package.open(path))
+    own = [function.name for function in project.functions()] if project else []
+    fitting = [target for target in Target if not address_calls(Package.open(path), target, FUNCTIONS, own)]
+    wanted = next((target for target in targets if target in fitting), (*targets, Target.default())[0])
+    cure = f"Convert it with: xlflow migrate {path.name} -o NEW{path.suffix} --for {wanted}"
+    yield Check(f"{path.name} spells xlflow's calls as {wanted.program} needs them", wanted in fitting, cure)

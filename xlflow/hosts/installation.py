@@ -1,6 +1,7 @@
 """The part of installing that runs inside the new environment: hosts and templates.
 
-install_addin.py calls it as `python -m xlflow.hosts.installation install|uninstall HOME TEMPLATES`.
+install_addin.py calls it as `python -m xlflow.hosts.installation install HOME TEMPLATES [SIGNED_ADD_IN]`,
+or with `uninstall HOME`.
 """
 
 import hashlib
@@ -11,6 +12,7 @@ from pathlib import Path
 
 from xlflow.books.package import Package
 from xlflow.books.recalc import recalculate
+from xlflow.books.target import Target
 from xlflow.books.templates import TEMPLATES
 from xlflow.books.workbook import Book
 from xlflow.errors import XlflowError
@@ -38,12 +40,12 @@ def _record(home: Path) -> dict[str, str]:
         return {}
 
 
-def place_templates(home: Path, folder: Path) -> Iterator[str]:
+def place_templates(home: Path, folder: Path, target: Target) -> Iterator[str]:
     """Write the templates. One that the user has changed stays, and the new one goes beside it."""
     folder.mkdir(parents=True, exist_ok=True)
     record = _record(home)
     for name, build in TEMPLATES.items():
-        content, path, copies = build(), folder / name, 1
+        content, path, copies = build(target), folder / name, 1
         digest = hashlib.sha256(content).hexdigest()
         while path.exists() and _digest(path) not in (digest, record.get(str(path))):
             copies += 1
@@ -54,12 +56,12 @@ def place_templates(home: Path, folder: Path) -> Iterator[str]:
             write_whole(path, content)
         record[str(path)] = digest
         write_whole(home / _RECORD, json.dumps(record, indent=1).encode())
-    yield f"The templates are in {folder}"
+    yield f"The templates for {target.program} are in {folder}"
 
 
 def schuller_table() -> list[str]:
     """Recalculate the Schüller workbook and return its error table."""
-    package = Package(TEMPLATES["schuller.xlsx"](), "schuller.xlsx")
+    package = Package(TEMPLATES["schuller.xlsx"](Target.default()), "schuller.xlsx")
     result = recalculate(package)
     if result.errors or result.kept:
         raise XlflowError("The Schüller workbook does not recalculate cleanly. Run xlflow doctor.")
@@ -72,13 +74,19 @@ def schuller_table() -> list[str]:
     return ["The thesis's predictions on Schüller's tests, recalculated:", *aligned(rows)]
 
 
-def install(home: Path, templates: Path) -> Iterator[str]:
+def install(home: Path, templates: Path, signed_add_in: Path | None = None) -> Iterator[str]:
     table = schuller_table()  # first, so that no host is pointed at an environment that does not work
-    yield from place_templates(home, templates)
     hosts = find_hosts()
+    first, *others = [host.target for host in hosts] or [Target.default()]
+    yield from place_templates(home, templates, first)
+    for target in others:
+        yield from place_templates(home, templates / target.program, target)
     for host in hosts:
-        host.install(Path(sys.prefix))
-        yield f"Registered with {host.name}. Restart it if it is open."
+        if isinstance(host, ExcelProfile):
+            host.install(Path(sys.prefix), signed_add_in)
+        else:
+            host.install(Path(sys.prefix))
+        yield f"Registered with {host.target.program}. Restart it if it is open."
         yield from (f"  Not yet working: {check.what}. {check.cure}" for check in host.checks() if not check.passed)
     if not hosts:
         yield "Neither Excel for Windows nor LibreOffice was found; the xlflow command works without them."
@@ -88,8 +96,8 @@ def install(home: Path, templates: Path) -> Iterator[str]:
 def uninstall(home: Path) -> Iterator[str]:
     for host in find_hosts():
         host.uninstall()
-        yield f"Removed from {host.name}."
-    for name, digest in _record(home).items():
+        yield f"Removed from {host.target.program}."
+    for name, digest in sorted(_record(home).items(), key=lambda entry: -len(Path(entry[0]).parts)):
         path = Path(name)
         if _digest(path) == digest:
             path.unlink()

@@ -1,74 +1,119 @@
 """Build xlflow.xlam. It holds no path, so one file serves every machine."""
 
+import hashlib
+import re
 import struct
 import tempfile
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
-from xml.sax.saxutils import escape
+from typing import NamedTuple
 
 import pyopenvba
 from pyopenvba import vba
 from pyopenvba.cfb import CFB
 
+from xlflow.books.links import ADD_IN
 from xlflow.books.package import Package
-from xlflow.books.references import column_letters
-from xlflow.books.vba_project import editing
-from xlflow.hosts.common import HELP_LIMIT, basic_wrappers
+from xlflow.books.vba_project import VbaProject, editing
+from xlflow.errors import XlflowError
+from xlflow.hosts.common import basic_wrappers
+from xlflow.hosts.excel import client, policy, wizard
+from xlflow.hosts.excel.functions import OWN_FUNCTIONS
 from xlflow.udf import FUNCTIONS
 from xlflow.udf.cells import MOST_CELLS
 
-FILE_NAME = "xlflow.xlam"
-_ON_OPEN = "Option Explicit\n\nPrivate Sub Workbook_Open()\n    XlflowRegisterHelp\nEnd Sub\n"
+EVENTS = "ThisWorkbook"
+_TABLES = """' Lists that are generated from the Python package.
+' Build {build}
+Option Explicit
+Option Private Module
+
+Public Function XlflowNames() As String
+    Static listed As String
+    If listed = "" Then
+        listed = "|"
+{names}
+    End If
+    XlflowNames = listed
+End Function
+
+' Returns the cause and the cure of each company policy that is in force.
+Public Function XlflowPolicies() As String
+    Dim found As String, isOn As Boolean
+{policies}
+    XlflowPolicies = found
+End Function
+
+Private Function Setting(ByVal path As String) As String
+    On Error Resume Next
+    Setting = LCase$(CreateObject("WScript.Shell").RegRead(path))
+End Function
+"""
+
+
+def _policy_lines(rule: policy.Policy) -> str:
+    tests = "".join(f'    If Setting("{path}") Like "{sign}" Then isOn = True\n' for path, sign in rule.signs.items())
+    return f'    isOn = False\n{tests}    If isOn Then found = found & vbLf & vbLf & "{rule.what} is on. {rule.cure}"'
 
 
 def modules() -> dict[str, str]:
-    """Return the source of each standard module."""
-    sources = {"XlflowFunctions": "Option Explicit\n\n" + basic_wrappers()}
-    for name in ("XlflowPython", "XlflowCore", "XlflowTools"):
-        text = files("xlflow.hosts.excel").joinpath(f"{name}.bas").read_text("ascii")
-        sources[name] = text.replace("{xlwings}", version("xlwings")).replace("{most_cells}", str(MOST_CELLS))
-    return sources
-
-
-def help_rows() -> list[list[str]]:
-    """Return the function wizard's texts: name, category, help, and one per argument."""
-    rows = []
-    for name, function in FUNCTIONS.items():
-        whole = " ".join(function.doc.split())
-        described = [parameter.accepts.describe() for parameter in function.parameters]
-        rows.append([name, f"xlflow {function.category}", whole if len(whole) <= HELP_LIMIT else function.summary])
-        rows[-1] += described
-    return rows
+    """Return the source of each module."""
+    names = [name.upper() for name in FUNCTIONS]
+    blanks = {
+        "xlwings": version("xlwings"),
+        "most_cells": str(MOST_CELLS),
+        "command": client.COMMAND,
+        "own_functions": OWN_FUNCTIONS,
+        "downloaded": policy.DOWNLOADED,
+        "unblock": policy.UNBLOCK,
+        "names": "\n".join(
+            f'        listed = listed & "{"|".join(names[n : n + 6])}|"' for n in range(0, len(names), 6)
+        ),
+        "policies": "\n".join(map(_policy_lines, policy.POLICIES)),
+    }
+    written = sorted(files("xlflow.hosts.excel").joinpath("vba").iterdir(), key=lambda file: file.name)
+    texts = {file.name.removesuffix(".bas"): file.read_text("ascii") for file in written}
+    texts["XlflowTables"] = _TABLES
+    wrappers = "Option Explicit\n\n" + basic_wrappers(attributes=wizard.attributes)
+    # Signing saves the file anew, so this is what tells whether a signed add-in is the current one.
+    blanks["build"] = hashlib.sha256(repr((wrappers, texts, blanks, wizard.extension())).encode()).hexdigest()[:16]
+    filled = {name: re.sub(r"\{(\w+)\}", lambda blank: blanks[blank[1]], text) for name, text in texts.items()}
+    return {"XlflowFunctions": wrappers} | filled
 
 
 def build() -> bytes:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, FILE_NAME)
+        path = Path(folder, ADD_IN)
         pyopenvba.ExcelFile.create_new(path).close()
         package = Package.open(path)
     with editing(package) as file:
         project = file.vba_project()
         project.delete_module("Module1")
         for name, source in modules().items():
-            project.add_module(name, source.replace("\n", "\r\n"))
-        file.set_module("ThisWorkbook", _ON_OPEN.replace("\n", "\r\n"))
+            (file.set_module if name == EVENTS else project.add_module)(name, source.replace("\n", "\r\n"))
     package.parts["xl/vbaProject.bin"] = _renamed(package.parts["xl/vbaProject.bin"])
-    package.substitute("xl/worksheets/sheet1.xml", r"<dimension [^>]*/>", "")
-    package.substitute("xl/worksheets/sheet1.xml", r"<sheetData\s*/>", _sheet_data(help_rows()))
+    package.substitute(package.workbook_part, "</sheets>", "</sheets>" + wizard.categories())
+    package.substitute(package.workbook_part, "<extLst>", "<extLst>" + wizard.extension())
     package.substitute("docProps/core.xml", r"<dc:creator>.*</cp:lastModifiedBy>", "<dc:title>xlflow</dc:title>")
     return package.to_bytes()
 
 
-def _sheet_data(rows: list[list[str]]) -> str:
-    xml = ""
-    for number, row in enumerate(rows, 1):
-        cells = (
-            f'<c r="{column_letters(column)}{number}" t="inlineStr"><is><t>{escape(text)}</t></is></c>'
-            for column, text in enumerate(row, 1)
-        )
-        xml += f'<row r="{number}">{"".join(cells)}</row>'
-    return f"<sheetData>{xml}</sheetData>"
+class Found(NamedTuple):
+    is_current: bool
+    is_signed: bool
+
+
+def examine(path: Path) -> Found:
+    """Tell whether a file is this release's add-in, as built or as Excel saved it with a signature."""
+    try:
+        project = VbaProject.of(Package.open(path))
+    except XlflowError:
+        project = None
+    stamp = next(line for line in modules()["XlflowTables"].splitlines() if line.startswith("' Build "))
+    return (
+        Found(stamp in project.sources.get("XlflowTables", ""), project.is_signed) if project else Found(False, False)
+    )
 
 
 def _renamed(project: bytes) -> bytes:

@@ -3,18 +3,19 @@
 Excel loads whatever is in the user's XLSTART folder, which is a trusted location by default.
 """
 
-import ctypes
 import os
+import re
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 
+from xlflow.books.links import ADD_IN
+from xlflow.books.target import Target
 from xlflow.errors import XlflowError
 from xlflow.files import write_whole
 from xlflow.hosts.checks import REINSTALL, Check, run_python
-from xlflow.hosts.excel import addin
+from xlflow.hosts.excel import addin, client, policy
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class ExcelProfile:
 
     app_data: Path
     code_page: str = "mbcs"
-    name = "Excel"
+    target = Target.EXCEL
 
     @classmethod
     def find(cls) -> "ExcelProfile | None":
@@ -40,31 +41,37 @@ class ExcelProfile:
 
     @property
     def add_in(self) -> Path:
-        return self.app_data / "Microsoft" / "Excel" / "XLSTART" / addin.FILE_NAME
+        return self.app_data / "Microsoft" / "Excel" / "XLSTART" / ADD_IN
 
     @property
     def setting(self) -> Path:
         return self.app_data / "xlflow" / "environment.txt"
 
-    def install(self, environment: Path) -> None:
-        setting = self._encoded(environment) + b"\r\n"
-        content = addin.build()
+    def install(self, environment: Path, signed: Path | None = None) -> None:
+        """`signed` is this release's add-in with a signature. One that is already in place stays."""
+        if signed and not addin.examine(signed).is_current:
+            raise XlflowError(f"{signed} is not this release's add-in. Sign the one that `xlflow build` writes.")
         for path in (self.add_in, self.setting):
             path.parent.mkdir(parents=True, exist_ok=True)
         # The add-in first: Excel locks it while running, and then nothing has changed yet.
-        if not self.add_in.exists() or self.add_in.read_bytes() != content:
-            write_whole(self.add_in, content)
-        write_whole(self.setting, setting)
+        if signed or not all(addin.examine(self.add_in)):
+            content = signed.read_bytes() if signed else addin.build()
+            if not self.add_in.exists() or self.add_in.read_bytes() != content:
+                write_whole(self.add_in, content)
+        write_whole(self.setting, b"".join(map(self._encoded, f"{environment}\r\n")))
 
-    def _encoded(self, environment: Path) -> bytes:
-        # xlwings' DLL starts Python through the ANSI API, and expands "$(".
-        for spelling in (str(environment), _short_path(environment)):
-            try:
-                if "$(" not in spelling:
-                    return spelling.encode(self.code_page)
-            except UnicodeEncodeError:
-                continue
-        raise XlflowError(f"Excel cannot start Python in {environment}. Install with --home and a plainer folder.")
+    def _encoded(self, letter: str) -> bytes:
+        """Spell a letter that the code page lacks by its UTF-16 units, as <0141>. No path holds a <."""
+        try:
+            return letter.encode(self.code_page)
+        except UnicodeEncodeError:
+            return "".join(f"<{unit}>" for unit in letter.encode("utf-16-be").hex(" ", 2).split()).encode()
+
+    @property
+    def environment(self) -> Path:
+        text = self.setting.read_bytes().decode(self.code_page, "replace").strip()
+        units = re.sub(r"<([0-9a-f]{4})>", lambda unit: chr(int(unit[1], 16)), text)
+        return Path(units.encode("utf-16", "surrogatepass").decode("utf-16", "replace"))
 
     def uninstall(self) -> None:
         try:
@@ -76,24 +83,16 @@ class ExcelProfile:
             self.setting.parent.rmdir()
 
     def checks(self) -> Iterator[Check]:
-        is_current = self.add_in.is_file() and self.add_in.read_bytes() == addin.build()
-        yield Check(f"Excel: the current add-in is {self.add_in}", is_current, f"Close Excel. {REINSTALL}")
+        found = addin.examine(self.add_in)
+        yield Check(f"Excel: the current add-in is {self.add_in}", found.is_current, f"Close Excel. {REINSTALL}")
         yield Check(f"Excel: {self.setting} names the environment", self.setting.is_file(), REINSTALL)
-        if self.setting.is_file():
-            environment = Path(self.setting.read_bytes().decode(self.code_page, "replace").strip())
-            dlls = [f"xlwings{bits}-{version('xlwings')}.dll" for bits in (32, 64)]
-            for path in (environment / "Scripts" / "pythonw.exe", *(environment / dll for dll in dlls)):
-                yield Check(f"Excel: {path} exists", path.is_file(), f"{REINSTALL} An antivirus may have removed it.")
+        if not self.setting.is_file():
+            return
+        python = self.environment / "Scripts" / "pythonw.exe"
+        for path in (python, *(client.library(self.environment, bits) for bits in (32, 64))):
+            yield Check(f"Excel: {path} exists", path.is_file(), f"{REINSTALL} An antivirus may have removed it.")
         if sys.platform == "win32":
-            probe = "import xlflow.hosts.excel.functions as f, xlwings; f.p_2.__xlfunc__; xlwings.serve"
-            failure = run_python(sys.executable, ["-c", probe])[1]
-            yield Check("Excel: xlwings' COM server loads", not failure, f"{failure} {REINSTALL}")
-
-
-def _short_path(path: Path) -> str:
-    """Return the 8.3 spelling of a path, where Windows has one."""
-    if sys.platform == "win32":
-        buffer = ctypes.create_unicode_buffer(1024)
-        if ctypes.windll.kernel32.GetShortPathNameW(str(path), buffer, len(buffer)):
-            return buffer.value
-    return str(path)
+            answer, failure = run_python(sys.executable, ["-m", client.__name__, str(self.environment)])
+            yield Check("Excel: a call goes through xlwings' DLL", answer.strip() == "1.5", f"{failure} {REINSTALL}")
+            yield policy.download_check(self.add_in)
+            yield from policy.checks(self.add_in, python, found.is_signed)

@@ -13,6 +13,7 @@ from importlib.resources import files
 from pathlib import Path
 from xml.sax.saxutils import escape
 
+from xlflow.books.target import Target
 from xlflow.errors import XlflowError
 from xlflow.files import write_whole
 from xlflow.hosts.checks import REINSTALL, Check, run_python
@@ -60,7 +61,7 @@ class LibreOfficeProfile:
 
     program: Path
     folder: Path
-    name = "LibreOffice"
+    target = Target.LIBREOFFICE
 
     @classmethod
     def find(cls) -> "LibreOfficeProfile | None":
