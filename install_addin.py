@@ -1,6 +1,7 @@
 """Install xlflow for this user: a private environment, the add-in and the templates.
 
 Needs Python 3.11 or later and no administrator. Run it again to upgrade or repair.
+With a folder named wheels beside it, as make_bundle.py writes, it needs no network.
 """
 
 from __future__ import annotations
@@ -19,6 +20,7 @@ WINDOWS = sys.platform == "win32"
 PYTHON = "Scripts/python.exe" if WINDOWS else "bin/python"
 MARK = "xlflow-environment"  # a file in each environment of ours; nothing without it is deleted
 READY = "xlflow-ready"
+HERE = Path(__file__).resolve().parent
 
 
 def default_home() -> Path:
@@ -66,7 +68,16 @@ def write_launcher(home: Path, environment: Path) -> None:
             link.symlink_to(launcher)
 
 
-def install(home: Path, templates: Path, source: str) -> None:
+def pip_arguments(source: str | None, wheels: Path | None) -> list[str]:
+    if wheels is None:
+        return [source or str(HERE)]
+    if not any(wheels.glob("xlflow-*.whl")):
+        sys.exit(f"{wheels} holds no xlflow wheel. Make the folder with make_bundle.py.")
+    # --isolated: an index that this machine's pip is set to use must not be tried either.
+    return ["--isolated", "--no-index", "--find-links", str(wheels), source or "xlflow"]
+
+
+def install(home: Path, templates: Path, wanted: list[str], signed_add_in: Path | None) -> None:
     """Build a new environment beside the old one, which goes only when nothing points at it."""
     if WINDOWS and "WindowsApps" in sys.base_prefix:
         sys.exit("The Microsoft Store's Python hides what it installs from Excel. Use Python from python.org.")
@@ -79,14 +90,17 @@ def install(home: Path, templates: Path, source: str) -> None:
             venv.create(environment, with_pip=True, symlinks=not WINDOWS)
         except (subprocess.CalledProcessError, SystemExit):
             sys.exit("Python cannot make an environment. On Debian and Ubuntu, install python3-venv.")
-        if not run(environment, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", source):
-            sys.exit("pip could not install xlflow: see above, and check the network or proxy. Nothing has changed.")
+        if not run(environment, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *wanted):
+            python = "{}.{}".format(*sys.version_info)
+            cause = f"that the wheels are for Python {python}" if "--no-index" in wanted else "the network or proxy"
+            sys.exit(f"pip could not install xlflow: see above, and check {cause}. Nothing has changed.")
     except BaseException:
         remove(environment)
         raise
     (environment / READY).touch()
     print(f"The xlflow command is {launchers(home)[0]}")
-    if not run(environment, "-m", "xlflow.hosts.installation", "install", home, templates):
+    places = [home, templates, *([signed_add_in] if signed_add_in else [])]
+    if not run(environment, "-m", "xlflow.hosts.installation", "install", *places):
         sys.exit("The install did not finish. An earlier one still works; mend the cause above and run this again.")
     write_launcher(home, environment)
     for old in environments(home):
@@ -131,14 +145,20 @@ def main() -> None:
     parser.add_argument("--uninstall", action="store_true", help="remove it again; templates that you changed stay")
     parser.add_argument("--home", type=Path, default=default_home(), help="the folder of the private environment")
     parser.add_argument("--templates", type=Path, default=Path.home() / "Documents" / "xlflow", help="their folder")
-    parser.add_argument("--source", default=str(Path(__file__).resolve().parent), help="a wheel or a git+ URL")
+    parser.add_argument("--source", help="a wheel or a git+ URL; this folder by default")
+    parser.add_argument("--wheels", type=Path, help="install from this folder of wheels, with no network")
+    parser.add_argument("--add-in", type=Path, help="a signed copy of xlflow.xlam, to install in place of ours")
     options = parser.parse_args()
     sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
     try:
         if options.uninstall:
             uninstall(options.home.absolute())
         else:
-            install(options.home.absolute(), options.templates.absolute(), options.source)
+            wheels = options.wheels or (HERE / "wheels" if (HERE / "wheels").is_dir() else None)
+            if options.add_in and not options.add_in.is_file():
+                sys.exit(f"{options.add_in} is not a file.")
+            wanted = pip_arguments(options.source, wheels and wheels.absolute())
+            install(options.home.absolute(), options.templates.absolute(), wanted, options.add_in)
     except OSError as error:
         sys.exit(f"install_addin.py: {error}")
     except KeyboardInterrupt:
