@@ -8,7 +8,6 @@ import platform
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import fluids
@@ -17,30 +16,11 @@ import workloads
 from iapws import IAPWS97
 from pvtlib.metering import differential_pressure_flowmeters as pvtlib
 from scipy.optimize import brentq, elementwise
+from timing import fastest, finish, report
 
 from xlflow import udf
 
 ROWS = 100_000
-misses = []
-
-
-def fastest(*jobs, repeats=9):
-    """Return each job's best time. They take turns, so that a busy moment costs them alike."""
-    best = [math.inf] * len(jobs)
-    for _ in range(repeats):
-        for place, job in enumerate(jobs):
-            start = time.perf_counter()
-            job()
-            best[place] = min(best[place], time.perf_counter() - start)
-    return best
-
-
-def report(what, value, at_least=None, at_most=None, note=""):
-    target = f"at least {at_least:g}" if at_least else f"at most {at_most:g}" if at_most else ""
-    missed = (at_least and value < at_least) or (at_most and value > at_most)
-    if missed:
-        misses.append(what)
-    print(f"{what:62} {value:8.2f}  {target:13} {'MISSED' if missed else '':6} {note}", flush=True)
 
 
 def sachdeva_residual(y, k, n, alpha):
@@ -177,4 +157,4 @@ if __name__ == "__main__":
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
     for wanted in sys.argv[1:] or parts:
         parts[wanted]()
-    sys.exit(f"Missed: {'; '.join(misses)}" if misses else 0)
+    finish()
