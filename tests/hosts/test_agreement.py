@@ -8,13 +8,13 @@ from xlsxwriter.utility import xl_range
 
 from tests.support import excel
 from tests.support.workbooks import Opened, agree, write_cell
-from xlflow.books.package import Package
-from xlflow.books.recalc import recalculate
-from xlflow.books.references import Address
+from xlflow.formulas.recalc import recalculate
 from xlflow.udf import FUNCTIONS, CellError
 from xlflow.udf.arguments import Table
 from xlflow.udf.cells import as_grid
 from xlflow.udf.examples import example
+from xlflow.xlsx.package import Package
+from xlflow.xlsx.references import Address
 
 ODD = [None, "", "1,5", True, False, CellError.NA, CellError.DIV0, 0.0, -1.0, 1e300, 1e-300]
 ROWS, RESULT_COLUMN = 8, 40

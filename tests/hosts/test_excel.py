@@ -18,12 +18,12 @@ from tests.support.cases import DIV0, NA, NUM, VALUE
 from tests.support.excel_model import HERE, Excel, Window
 from tests.support.workbooks import make, parts, repack
 from xlflow import udf
-from xlflow.books.links import ADD_IN
-from xlflow.books.package import Package
 from xlflow.errors import XlflowError
 from xlflow.hosts.excel import addin, policy
 from xlflow.hosts.excel.setup import ExcelProfile
 from xlflow.udf import FUNCTIONS, CellError
+from xlflow.xlsx.links import ADD_IN
+from xlflow.xlsx.package import Package
 
 REST = "1500000, 0.011, 0.0779, 0.05, 15.4, 880, 1.3, 1700, 2800"
 

@@ -7,8 +7,8 @@ import pytest
 
 from tests.support.excel_model import AUTOMATIC, HERE, MANUAL, NAME_ERROR, SEMIAUTOMATIC, Content, Excel, Window
 from tests.support.workbooks import Opened, make
-from xlflow.books.references import Area
 from xlflow.udf import FUNCTIONS
+from xlflow.xlsx.references import Area
 
 THEIRS = r"C:\Users\Ann\AppData\Roaming\Microsoft\Excel\XLSTART\XLFLOW.xlam"
 CALL = "=p_2(RC[-1],4)"

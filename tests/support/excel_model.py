@@ -30,8 +30,8 @@ from pyopenvba.interpreter._values import error
 
 from tests.support import vba_host
 from tests.support.com_values import Server, from_com
-from xlflow.books.references import Area
 from xlflow.hosts.excel.functions import answer
+from xlflow.xlsx.references import Area
 
 HERE = r"C:\Users\Łukasz\Roaming\Microsoft\Excel\XLSTART\xlflow.xlam"
 AUTOMATIC, MANUAL, SEMIAUTOMATIC = -4105, -4135, 2

@@ -7,10 +7,10 @@ import pyopenvba
 import xlsxwriter
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from xlflow.books.package import Package
-from xlflow.books.references import Address
-from xlflow.books.workbook import Book, same
 from xlflow.udf import CellError
+from xlflow.xlsx.package import Package
+from xlflow.xlsx.references import Address
+from xlflow.xlsx.workbook import Book, same
 
 
 def write_cell(sheet, row, column, value):

@@ -5,8 +5,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from xlflow.books.target import Target
 from xlflow.hosts.checks import REINSTALL, Check
+from xlflow.xlsx.target import Target
 
 _LIBRARIES = ("numpy", "scipy", "iapws", "pyaga8", "xlwings", "formualizer", "pyopenvba", "xlsxwriter")
 
@@ -43,11 +43,11 @@ def checks(workbook: Path | None = None) -> Iterator[Check]:
 
 
 def _workbook_checks(path: Path, targets: list[Target]) -> Iterator[Check]:
-    from xlflow.books.links import address_calls
-    from xlflow.books.package import Package
-    from xlflow.books.vba_project import VbaProject
     from xlflow.hosts.excel.policy import download_check
     from xlflow.udf import FUNCTIONS
+    from xlflow.vba.project import VbaProject
+    from xlflow.xlsx.links import address_calls
+    from xlflow.xlsx.package import Package
 
     yield download_check(path)
     project = VbaProject.of(Package.open(path))

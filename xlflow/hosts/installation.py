@@ -10,16 +10,16 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from xlflow.books.package import Package
-from xlflow.books.recalc import recalculate
-from xlflow.books.target import Target
-from xlflow.books.templates import TEMPLATES
-from xlflow.books.workbook import Book
 from xlflow.errors import XlflowError
 from xlflow.files import write_whole
+from xlflow.formulas.recalc import recalculate
 from xlflow.hosts.excel.setup import ExcelProfile
 from xlflow.hosts.libreoffice.setup import LibreOfficeProfile
+from xlflow.templates import TEMPLATES
 from xlflow.terminal import aligned
+from xlflow.xlsx.package import Package
+from xlflow.xlsx.target import Target
+from xlflow.xlsx.workbook import Book
 
 Host = ExcelProfile | LibreOfficeProfile
 _RECORD = "templates.json"  # what we last wrote to each path, to tell our files from the user's edits

@@ -21,7 +21,7 @@ for _family in (
     "analysis",
     "legacy",
 ):
-    import_module(f"{__name__}.{_family}")
+    import_module(f"{__name__}.families.{_family}")
 
 globals().update(FUNCTIONS)
 __all__ = ["FUNCTIONS", "CellError", *FUNCTIONS]

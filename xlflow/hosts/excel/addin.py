@@ -13,15 +13,15 @@ import pyopenvba
 from pyopenvba import vba
 from pyopenvba.cfb import CFB
 
-from xlflow.books.links import ADD_IN
-from xlflow.books.package import Package
-from xlflow.books.vba_project import VbaProject, editing
 from xlflow.errors import XlflowError
 from xlflow.hosts.common import basic_wrappers
 from xlflow.hosts.excel import client, policy, wizard
 from xlflow.hosts.excel.functions import OWN_FUNCTIONS
 from xlflow.udf import FUNCTIONS
 from xlflow.udf.cells import MOST_CELLS
+from xlflow.vba.project import VbaProject, editing
+from xlflow.xlsx.links import ADD_IN
+from xlflow.xlsx.package import Package
 
 EVENTS = "ThisWorkbook"
 _TABLES = """' Lists that are generated from the Python package.

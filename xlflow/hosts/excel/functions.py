@@ -51,7 +51,7 @@ def answer(name: str, arguments: Sequence[Any]) -> Any:
 
 
 def _own_functions(workbook: Path) -> str | int:
-    from xlflow.books.vba_project import function_names_in
+    from xlflow.vba.project import function_names_in
 
     try:
         return "|".join(function_names_in(workbook))

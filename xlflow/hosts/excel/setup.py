@@ -10,12 +10,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from xlflow.books.links import ADD_IN
-from xlflow.books.target import Target
 from xlflow.errors import XlflowError
 from xlflow.files import write_whole
 from xlflow.hosts.checks import REINSTALL, Check, run_python
 from xlflow.hosts.excel import addin, client, policy
+from xlflow.xlsx.links import ADD_IN
+from xlflow.xlsx.target import Target
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from importlib.resources import files
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from xlflow.books.target import Target
 from xlflow.errors import XlflowError
 from xlflow.files import write_whole
 from xlflow.hosts.checks import REINSTALL, Check, run_python
 from xlflow.hosts.common import basic_wrappers
 from xlflow.udf import FUNCTIONS
+from xlflow.xlsx.target import Target
 
 _ENTRY = '<library:element library:name="Xlflow"/>'
 _ANY_ENTRY = re.compile(r'[ \t]*<library:element library:name="Xlflow"\s*/>\r?\n?')

@@ -1,1 +1,0 @@
-"""Workbook files: reading, recalculating, migrating, evaluating and building them."""

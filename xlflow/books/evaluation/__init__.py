@@ -1,1 +1,0 @@
-"""Run, rank and calibrate the models on a user's own table of tests."""

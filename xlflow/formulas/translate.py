@@ -1,0 +1,207 @@
+"""Rewrite a formula so that formualizer computes what Excel would, or refuse it.
+
+Left alone, formualizer reads some defined names as blank, lets IFERROR hide an unknown
+function, passes a skipped argument as 0, has no implicit intersection, and answers
+wrongly when a function of one value (ISNUMBER, LEN) is given a range.
+"""
+
+import re
+from collections.abc import Callable, Collection
+from enum import Enum, auto
+from itertools import groupby
+
+from xlflow.formulas import syntax
+from xlflow.formulas.built_ins import (
+    ARRAY_MAKERS,
+    ARRAY_REDUCERS,
+    CONDITIONAL,
+    ELEMENTWISE,
+    ONE_VALUE,
+    RANGE_POSITIONS,
+    REDUCERS,
+    is_reliable,
+)
+from xlflow.formulas.resolve import THIS_BOOK, Block, check_depth, plain_block, resolve
+from xlflow.formulas.stand_ins import CASED, LIFTED
+from xlflow.formulas.syntax import Call, Constants, Formula, FormulaError, Operand
+from xlflow.udf import FUNCTIONS
+from xlflow.xlsx.references import Address, Area
+from xlflow.xlsx.workbook import Book
+
+OURS = {name.upper(): function for name, function in FUNCTIONS.items()}
+FIRST, SKIPPED, UNLESS = "XLFLOW_FIRST", "XLFLOW_SKIPPED", "XLFLOW_UNLESS"
+_LONGEST = 100_000  # characters, with names written out
+_TALLEST = 240  # operations one inside another; past 256 the engine refuses the whole workbook
+_WIDEST = 50_000_000  # cells of a range that lie within the used part of its sheet
+_COMPARISONS = frozenset(["=", "<>", "<", ">", "<=", ">="])
+_LITERAL = re.compile(r'-?[\d.]{1,15}|"(?:[^"\x80-\U0010ffff]|"")*"')
+
+
+class _Wants(Enum):
+    VALUE = auto()  # of an ordinary formula: a range is cut by the formula's row or column
+    RANGE = auto()  # of an ordinary formula: a range on its own is taken whole
+    ARRAY = auto()
+
+
+class Translator:
+    """Translates the formulas of one workbook. `foreign` names the functions that its VBA defines."""
+
+    def __init__(self, book: Book, foreign: Collection[str] = ()) -> None:
+        self.book = book
+        self.foreign = {name.upper() for name in foreign}
+
+    def __call__(self, formula: Formula, at: Address, is_array: bool = False) -> str:
+        """Return the formula with every reference spelled out with its sheet, or raise FormulaError."""
+        self.at, self.reads_itself = at, False
+        text, many = self._expression(formula, _Wants.ARRAY if is_array else _Wants.VALUE, 0)
+        if len(text) > 2 * _TALLEST and _height(syntax.parse(text)) > _TALLEST:
+            raise FormulaError("has too many operations in a row")
+        return f"{FIRST}({text})" if many and not is_array else text
+
+    def _expression(self, formula: Formula, wants: _Wants, depth: int) -> tuple[str, bool]:
+        """Return the text, and whether it may be more than one value."""
+        check_depth(depth)
+        if wants is _Wants.RANGE and len(syntax.bare(formula)) > 1:
+            wants = _Wants.VALUE
+        pieces, many, after_value, spaced = [], False, False, False
+        for node in formula:
+            if isinstance(node, str):
+                if node.isspace():
+                    spaced = True
+                    continue
+                if node in (":", ",", "#", "@"):
+                    raise FormulaError(f"uses the reference operator {node}")
+                text, is_many = node, False
+            elif after_value and spaced:
+                raise FormulaError("intersects ranges")
+            elif isinstance(node, Constants):
+                text, is_many = node.text, True
+            elif isinstance(node, Operand):
+                text, is_many = self._operand(node.text, wants, depth)
+            else:
+                text, is_many = self._call(node, wants, depth)
+            pieces.append(text)
+            many, after_value, spaced = many or is_many, not isinstance(node, str), False
+        text = pieces[0] if len(pieces) == 1 else _compared(pieces)
+        if len(text) > _LONGEST:
+            raise FormulaError("is too long with its names written out")
+        return text, many
+
+    def _operand(self, text: str, wants: _Wants, depth: int) -> tuple[str, bool]:
+        target = resolve(self.book, text, self.at)
+        if not isinstance(target, Block):
+            if len(syntax.bare(target)) == 1 and isinstance(syntax.bare(target)[0], Operand):
+                return self._expression(target, wants, depth + 1)
+            inner, many = self._expression(target, _Wants.ARRAY, depth + 1)  # as Excel evaluates a name
+            return f"({inner})", many
+        area = target.area
+        self.reads_itself |= target.sheet == self.at.sheet and area.holds(*self.at[1:])
+        if not area.is_cell and self.book.sheets[target.sheet].spans_more_than(area, _WIDEST):
+            raise FormulaError(f"reads more than {_WIDEST:,} cells")
+        if area.is_cell or wants is not _Wants.VALUE:
+            return str(target), not area.is_cell
+        row = area.top if area.shape[0] == 1 else self.at.row
+        column = area.left if area.shape[1] == 1 else self.at.column
+        crossing = Block(target.sheet, Area(row, column, row, column))
+        return (str(crossing) if area.holds(row, column) else "#VALUE!"), False
+
+    def _call(self, call: Call, wants: _Wants, depth: int) -> tuple[str, bool]:
+        name = call.name
+        if not call.head:
+            if len(call.arguments) != 1:
+                raise FormulaError("joins ranges")
+            text, many = self._expression(call.arguments[0], wants, depth)
+            return f"({text})", many
+        from_add_in = self.book.links.is_add_in(call.origin)
+        if not from_add_in and {name, call.procedure if call.procedure in OURS else ""} & self.foreign:
+            raise FormulaError(f"calls {call.head}, which is in the workbook's own VBA")
+        if not from_add_in and name in OURS and self.book.name_in(self.at.sheet, name):
+            raise FormulaError(f"calls {call.head}, which is a defined name")
+        whole = _Wants.ARRAY if wants is _Wants.ARRAY else _Wants.RANGE
+        if call.procedure in OURS and (from_add_in or call.origin in ("", THIS_BOOK)):
+            return self._our_call(call, whole, depth)
+        if name == "SINGLE" and len(call.arguments) == 1:
+            return f"{FIRST}({self._expression(call.arguments[0], _Wants.VALUE, depth)[0]})", False
+        if name in ("ROW", "COLUMN") and call.arguments == ((),):
+            return str(self.at.row if name == "ROW" else self.at.column), False
+        if name in ("ROWS", "COLUMNS") and (block := plain_block(self.book, call.arguments[0], self.at)):
+            return str(block.area.shape[name == "COLUMNS"]), False
+        if call.origin or not is_reliable(name):
+            raise FormulaError(f"calls {call.head}, which xlflow does not have")
+        return self._built_in_call(call, wants, depth)
+
+    def _built_in_call(self, call: Call, wants: _Wants, depth: int) -> tuple[str, bool]:
+        name, whole = call.name, _Wants.ARRAY if wants is _Wants.ARRAY else _Wants.RANGE
+        texts, many = [], name in ARRAY_MAKERS
+        for place, argument in enumerate(call.arguments):
+            if name in ARRAY_REDUCERS or name in ARRAY_MAKERS:
+                text, _ = self._expression(argument, _Wants.ARRAY, depth)
+                if name == "SUMPRODUCT" and plain_block(self.book, argument, self.at):
+                    text = f"XLFLOW_NUMBERS({text})"
+            elif name in REDUCERS or place in RANGE_POSITIONS.get(name, ()):
+                text, _ = self._expression(argument, _Wants.ARRAY if name == "INDEX" else whole, depth)
+            else:
+                # An unlisted function might take the range whole, so it is not cut here.
+                cut = wants is not _Wants.ARRAY and (
+                    name in ONE_VALUE or (name in ELEMENTWISE and (place == 0 or wants is _Wants.VALUE))
+                )
+                text, is_many = self._expression(argument, _Wants.VALUE if cut else whole, depth)
+                if is_many and name in LIFTED and len(call.arguments) == 1:
+                    return f"XLFLOW_{name}({text})", True
+                if is_many and name not in ELEMENTWISE:
+                    raise FormulaError(f"gives {name} a range")
+                many = many or is_many
+            texts.append(text)
+        if name in CONDITIONAL:
+            return self._conditional(call, texts), False
+        if name in CASED and len(texts) == 1:
+            return f'XLFLOW_{name}(XLFLOW_JOINED({texts[0]})&"")', False
+        return f"{name}({','.join(texts)})", many or (name == "INDEX" and _takes_a_line(texts))
+
+    def _conditional(self, call: Call, texts: list[str]) -> str:
+        """The engine reads no 5% in a criterion, stretches no short range, and skips errors in what it totals."""
+        name, total = call.name, CONDITIONAL[call.name]
+        ranges = [argument for place, argument in enumerate(call.arguments) if place in RANGE_POSITIONS[name]]
+        blocks = [plain_block(self.book, argument, self.at) for argument in ranges]
+        if len({block and block.area.shape for block in blocks}) > 1:
+            raise FormulaError(f"gives {name} ranges that may differ in size")
+        if any('%"' in text for text in texts):
+            raise FormulaError(f"gives {name} a criterion in per cent")
+        text = f"{name}({','.join(texts)})"
+        if total is None or total >= len(texts):
+            return text
+        sheet = self.at.sheet.replace('"', '""')
+        return f'{UNLESS}(ISERROR(SUM({texts[total]})),"{sheet}",{self.at.row},{self.at.column},{text})'
+
+    def _our_call(self, call: Call, wants: _Wants, depth: int) -> tuple[str, bool]:
+        function = OURS[call.procedure]
+        if not function.required <= len(call.arguments) <= len(function.parameters):
+            return "#VALUE!", False
+        parts = [self._expression(argument, wants, depth) for argument in call.arguments]
+        many = function.returns_table or (not function.reduces and any(is_many for _, is_many in parts))
+        return f"{call.procedure}({','.join(text or f'{SKIPPED}()' for text, _ in parts)})", many
+
+
+def _takes_a_line(index_arguments: list[str]) -> bool:
+    return any(text in ("", "0") for text in index_arguments[1:])
+
+
+def _compared(pieces: list[str]) -> str:
+    """Join an expression. Excel compares numbers, and makes text of them, to 15 digits."""
+    return _wrapped(pieces, _COMPARISONS, "XLFLOW_COMPARED", _joined)
+
+
+def _joined(pieces: list[str]) -> str:
+    return _wrapped(pieces, ("&",), "XLFLOW_JOINED", "".join)
+
+
+def _wrapped(pieces: list[str], operators: Collection[str], wrapper: str, inner: Callable[[list[str]], str]) -> str:
+    if not any(piece in operators for piece in pieces):
+        return inner(pieces)
+    parts = (inner(list(group)) for _, group in groupby(pieces, operators.__contains__))
+    return "".join(part if part in operators or _LITERAL.fullmatch(part) else f"{wrapper}({part})" for part in parts)
+
+
+def _height(formula: Formula) -> int:
+    inside = (_height(argument) for node in formula if isinstance(node, Call) for argument in node.arguments)
+    return 1 + len(formula) // 2 + max(inside, default=0)

@@ -1,0 +1,36 @@
+"""`xlflow migrate`, from file to file."""
+
+from pathlib import Path
+
+from xlflow.errors import XlflowError
+from xlflow.files import check_output, write_whole
+from xlflow.formulas.recalc import Progress, quiet
+from xlflow.migration import report
+from xlflow.migration.plan import Options, migrate
+from xlflow.xlsx.package import Package
+
+_TERMINAL_LINES = 300
+
+
+def migrate_file(
+    source: Path, output: Path | None, report_path: Path | None, options: Options, progress: Progress = quiet
+) -> str:
+    """Write the workbook and its report, and return the text for the terminal. With no output, only preview."""
+    package = Package.open(source)
+    to_xlsx = output is not None and output.suffix.lower() == ".xlsx"
+    if output:
+        check_output(output, source)
+        if output.suffix.lower() != source.suffix.lower() and not (to_xlsx and source.suffix.lower() == ".xlsm"):
+            raise XlflowError(f"The output must end in {source.suffix}, like the input, or in .xlsx if no VBA remains.")
+        report_path = report_path or output.with_suffix(".report.txt")
+    if report_path:
+        check_output(report_path, source, *filter(None, [output]))
+
+    migration = migrate(package, options, to_xlsx, progress)
+    title = f"Migration of {source.name} to {output.name}" if output else f"Preview of migrating {source.name}"
+    if output:
+        write_whole(output, package.to_bytes())
+    if report_path:
+        write_whole(report_path, report.text(migration, title).encode("utf-8", "replace"))
+    written = " and ".join(str(path) for path in (output, report_path) if path)
+    return report.text(migration, title, _TERMINAL_LINES if report_path else None) + f"\nWrote {written or 'nothing'}."

@@ -1,0 +1,81 @@
+"""What a migration does to the workbook's results."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from xlflow.formulas.graph import ANYTHING, Graph
+from xlflow.formulas.recalc import Recalculation, calculate
+from xlflow.legacy.catalogue import BOUNDARIES, FLOW_FUNCTIONS
+from xlflow.migration.outcome import Change, Migration
+from xlflow.migration.solver_cells import SolverCell
+from xlflow.migration.uses import NOTICEABLE, unexplained
+from xlflow.udf.cells import Cell
+from xlflow.xlsx.references import Address
+from xlflow.xlsx.workbook import Book, same
+from xlflow.xlsx.worksheet import FormulaCell
+
+
+def refresh(
+    book: Book,
+    graph: Graph,
+    texts: dict[Address, str],
+    foreign: Collection[str],
+    intended: Collection[Address],
+    result: Migration,
+) -> dict[Address, Cell]:
+    """Return the fresh values of every cell that a change reaches, and record in `result` what moved."""
+    doubted: dict[Address, str] = {}
+
+    def recompute(starts: Collection[Address], overrides: Mapping[Address, Cell]) -> Recalculation:
+        reached = graph.dependents([*starts, ANYTHING]) if starts else set()
+        reached -= doubted.keys()
+        live = {at: replace(cell, text=texts.get(at, cell.text)) for at, cell in book.formula_cells() if at in reached}
+        live |= {cell.address: FormulaCell(texts[cell.address]) for cell in result.replaced}
+        return calculate(book, foreign, live, overrides) if live else Recalculation({}, {})
+
+    starts = [*intended, *(cell.address for cell in result.replaced)]
+    values, kept = recompute(starts, {})
+    residuals = _residuals(result.replaced, graph)
+    doubted |= unexplained(book, {at: new for at, new in values.items() if at not in residuals}, result.uses, foreign)
+    if doubted:
+        values, kept = recompute(starts, {})
+    result.not_refreshed = kept | doubted
+    result.intended = graph.dependents(intended)
+    result.changes = [
+        Change(at, book.value(at), new) for at, new in sorted(values.items()) if not same(book.value(at), new, 1e-12)
+    ]
+    expected = result.intended | residuals
+    result.surprises = [c for c in result.changes if c.address not in expected and not same(*c[1:], NOTICEABLE)]
+    if stale := {cell.address: root for cell, root, _ in result.left if isinstance(root, float)}:
+        solved = recompute([*starts, *stale], stale).values
+        flows = {
+            at for name in FLOW_FUNCTIONS for suffix in ("", "_corrected") for at in result.uses[name + suffix].cells
+        }
+        for cell, _, effects in result.left:
+            for at in sorted(graph.dependents([cell.address], limit=1000) & flows) if cell.address in stale else ():
+                if at in solved:
+                    effects.append(Change(at, values.get(at, book.value(at)), solved[at]))
+    return values
+
+
+def typed_ratio_warnings(graph: Graph, result: Migration) -> list[str]:
+    """A ratio that was solved with the defective boundary does not fit the corrected flow."""
+    flows = [at for name in FLOW_FUNCTIONS if name in result.twins for at in result.uses[name].cells]
+    drop_ins = [at for boundary in BOUNDARIES for at in result.uses[boundary.drop_in].cells]
+    solved = graph.dependents([*drop_ins, *(cell.address for cell in result.replaced)]) if flows else set()
+    return [
+        f"{at} is corrected, but its ratio is not. If that came from Solver, solve it again."
+        for at in flows
+        if at not in solved
+    ]
+
+
+def _residuals(replaced: list[SolverCell], graph: Graph) -> set[Address]:
+    """Return the sides, and the cells that use both, as LHS-RHS does. An exact root takes such a cell to zero."""
+    found: set[Address] = set()
+    for cell in replaced:
+        sides = {side.at for side in cell.sides}
+        users = Counter(user for at in sides for user in graph.users.get(at, ()) if isinstance(user, Address))
+        found |= sides | {user for user, count in users.items() if count > 1}
+    return found

@@ -1,0 +1,53 @@
+"""The uncertainty budget of a study's typical row."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from xlflow.errors import XlflowError
+from xlflow.studies.steps import Text
+from xlflow.studies.study import ModelRun, Study
+from xlflow.tables.readings import parse_setting, to_function_unit
+from xlflow.udf import FUNCTIONS
+from xlflow.udf.cells import Cell, Grid
+
+
+class Budget(NamedTuple):
+    """`inputs` are Flow_uncertainty's three columns, and `result` its row."""
+
+    row: int
+    inputs: Grid
+    result: list[Cell]
+    shares: dict[str, Cell]
+
+
+def typical_budget(study: Study, run: ModelRun, settings: Sequence[str]) -> Budget | None:
+    """Return the budget at the row with the median flow. A setting is NAME=1% or NAME=0.2 bar."""
+    flows = sorted((flow, place) for place, flow in enumerate(study.predictions(run)) if flow)
+    if not settings or not flows:
+        return None
+    place = flows[len(flows) // 2][1]
+    values: dict[str, Cell] = {}
+    for name, key in run.flow.arguments.items():
+        value = key.text if isinstance(key, Text) else study.values[key]
+        values[name] = value[place][0] if isinstance(value, list) else value
+
+    spreads: dict[str, Cell] = {}
+    for text in settings:
+        name, amount, unit = parse_setting("--uncertainty", text, None)
+        value = values.get(name)
+        if not isinstance(value, float) or not isinstance(amount, float):
+            numeric = ", ".join(key for key, cell in values.items() if isinstance(cell, float))
+            raise XlflowError(f"--uncertainty {text}: give a number for one of {numeric}.")
+        where = f"--uncertainty {name}"
+        spreads[name] = (
+            value * amount / 100
+            if unit == "%"
+            else to_function_unit(name, [amount], unit, where, study.readings, True)[0]
+        )
+    inputs: Grid = [[name, value, spreads.get(name)] for name, value in values.items()]
+    result = FUNCTIONS["Flow_uncertainty"](run.flow.function, inputs)
+    if not isinstance(result, list):
+        return None
+    effects = FUNCTIONS["Uncertainty_budget"](run.flow.function, inputs)
+    shares = {name: share for name, (_, share) in zip(values, effects, strict=True) if name in spreads}
+    return Budget(study.readings.row_numbers[place], inputs, result[0], shares)

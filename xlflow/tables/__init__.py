@@ -1,0 +1,1 @@
+"""From a person's table to a DataFrame with known columns and units."""

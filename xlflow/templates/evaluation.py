@@ -1,0 +1,182 @@
+"""A study as a workbook with live formulas."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from xlflow.errors import XlflowError
+from xlflow.formulas.recalc import Progress
+from xlflow.studies import summary
+from xlflow.studies.budget import Budget
+from xlflow.studies.steps import Step
+from xlflow.studies.study import REGIMES, Study
+from xlflow.tables.families import ARGUMENTS, MEASURED
+from xlflow.templates.layout import charts, comparison
+from xlflow.templates.layout.charts import Series
+from xlflow.templates.layout.sheets import Column, Field, Formula, Sheet, Table, Writer
+from xlflow.udf.cells import Cell, CellError
+from xlflow.xlsx.target import Target
+from xlflow.xlsx.workbook import MOST_CELLS
+
+_CARRIED = 3  # columns that were not used, kept so that rows can be recognised
+
+
+def build(study: Study, source: str, budgets: Mapping[str, Budget | None], target: Target, progress: Progress) -> bytes:
+    if study.rows * (len(study.readings.columns) + len(study.steps) + _CARRIED + 1) > 0.95 * MOST_CELLS:
+        raise XlflowError(f"The report would pass the limit of {MOST_CELLS:,} cells. Run one model, or use --json.")
+    progress("Writing the report")
+    book = Writer(f"Evaluation of {source}")
+    names = [run.name for run in study.runs]
+    what = f"{study.rows} rows; {study.family.measures} in {study.family.unit}. The formulas need the xlflow add-in."
+    if study.is_measured:
+        ranking = book.sheet("Ranking", f"Evaluation of {source}", what, *summary.remarks(study))
+        plots = book.sheet("Charts", "Parity and residuals", f"At most {comparison.MOST_POINTS} rows, evenly spaced.")
+        tests = _tests(book.sheet("Tests", "The tests in SI units, and each model's flow"), study)
+        _ranking(ranking, study, tests)
+    else:
+        tests = _tests(book.sheet("Tests", f"Predictions for {source}", what, *summary.remarks(study)), study)
+    _constants(book, study)
+    _left_out(book, study)
+    _uncertainty(book, study, budgets)
+    if study.is_measured:
+        points, guides = comparison.chart_points(
+            comparison.data_sheet(plots), tests, MEASURED, {n: n for n in names}, True
+        )
+        comparison.parity(plots, points, guides, names, "Measured", study.family.unit)
+        for name, place in zip(names, charts.tiles(plots, len(names)), strict=True):
+            titles = f"{name}: residuals", f"Measured [{study.family.unit}]", "Error [%]"
+            series = [Series(name, points[f"{name} x"], points[f"{name} error"], "points")]
+            charts.scatter(plots, titles=titles, series=series, x_axis={"min": 0}, **place)
+    return book.finish(target, progress=progress)
+
+
+def _typed(cell: Cell) -> Any:
+    """Keep what is not a number from looking like one."""
+    return str(cell) if isinstance(cell, CellError | bool) else cell
+
+
+def _header(study: Study, key: str) -> str:
+    if key == MEASURED or any(key == run.name for run in study.runs):
+        unit = study.family.unit
+    else:
+        unit = getattr(ARGUMENTS.get(key), "unit", "") or {"flux": "kg/(m² s)", "area": "m²"}.get(key.split()[-1], "")
+    return f"{key} [{unit}]" if unit else key
+
+
+def _tests(sheet: Sheet, study: Study) -> Table:
+    readings = study.readings
+
+    def refer(key: str) -> str:
+        return f"Set_{key}" if key in readings.constants else f"{{{key}}}"
+
+    columns = [Column("row", "Row in the file", readings.row_numbers, size=9)]
+    for place, (header, cells) in enumerate(list(readings.ignored.items())[:_CARRIED]):
+        columns.append(Column(f"carried {place}", header[:60], list(map(_typed, cells)), size=14))
+    for key, cells in readings.columns.items():
+        shown = "yyyy-mm-dd" if key == "date" else "General"
+        columns.append(Column(key, _header(study, key), list(map(_typed, cells)), style="input", number_format=shown))
+    flows = [run.name for run in study.runs]
+    for key in sorted(
+        study.steps, key=lambda key: flows.index(key) if key in flows else len(flows) + key.endswith("notes")
+    ):
+        step = study.steps[key]
+        formula = {"whole" if isinstance(step, Step) else "each": step.formula(refer)}
+        style, size = "result" if key in flows else "working", 50 if key.endswith("notes") else 14
+        columns.append(Column(key, _header(study, key), style=style, size=size, **formula))  # type: ignore[arg-type]
+    return sheet.table(study.rows, columns, freeze=True)
+
+
+def _ranking(sheet: Sheet, study: Study, tests: Table) -> None:
+    def refer(key: str) -> str:
+        return f"Set_{key}" if key in study.readings.constants else tests[key]
+
+    def arguments(step: Step) -> str:
+        return step.formula(refer).removeprefix("Error_table(")[:-1]
+
+    runs = study.runs
+    models = Column("model", "Model", [run.name for run in runs], size=20)
+    rank = Column("rank", "Rank", style="result", size=12)
+    sheet.heading("With each well's area curve" if study.by_opening else "At the default coefficients")
+    overall = comparison.error_table(
+        sheet, [models], [arguments(run.calls["all"]) for run in runs], [] if study.by_opening else [rank]
+    )
+
+    split = "each period predicted from earlier ones" if "date" in study.values else "5-fold"
+    sheet.heading(f"Fitted and cross-validated ({split})")
+    coefficients = [] if study.by_opening else ["CD", "Slip exponent"] if study.family.name == "choke" else ["Factor"]
+    columns = [
+        Column(name + end, name + end, style="result", number_format="0.0000")
+        for name in coefficients
+        for end in ("", ": 95 % from", ": 95 % to")
+    ]
+    columns += comparison.statistics_columns("Fitted: ", "fit ") + comparison.statistics_columns(
+        "Cross-validated: ", "cv "
+    )
+    calibrated = sheet.table(len(runs), [models, *columns, *([rank] if study.by_opening else [])])
+    for row, run in enumerate(runs):
+        sheet.across(calibrated, columns[0].key, columns[-1].key, row, run.calls["calibration"].formula(refer))
+        table, key = (calibrated, "cv abs") if study.by_opening else (overall, "abs")
+        score = table.cell(key, row)
+        place = Formula(f'IF(ISNUMBER({score}),RANK({score},{table[key]},1),"")')
+        sheet.write(table.top + row, table.columns["rank"], place, "result")
+
+    if study.family.name == "choke":
+        sheet.heading("By regime")
+        cases = [(run, regime) for run in runs for regime in REGIMES]
+        labels = Column("model", "Model and regime", [f"{run.name}, {regime}" for run, regime in cases], size=24)
+        comparison.error_table(sheet, [labels], [arguments(run.calls[regime]) for run, regime in cases])
+
+
+def _constants(book: Writer, study: Study) -> None:
+    if constants := study.readings.constants:
+        fields = [
+            Field(key, value, getattr(ARGUMENTS[key], "unit", ""), f"Set_{key}") for key, value in constants.items()
+        ]
+        book.sheet("Constants", "Constants").fields("For all rows", *fields)
+
+
+def _left_out(book: Writer, study: Study) -> None:
+    entries = summary.left_out(study)
+    count = f"{len({row for row, _ in entries})} of {study.rows} rows, when this report was made."
+    sheet = book.sheet("Left out", "Rows that are not in the statistics", count)
+    if entries:
+        models = ["all" if len(names) == len(study.runs) else ", ".join(names) for names in entries.values()]
+        columns = [
+            Column("row", "Row in the file", [row for row, _ in entries]),
+            Column("models", "Models", models, size=24),
+            Column("reason", "Reason", [reason for _, reason in entries], size=100),
+        ]
+        sheet.table(len(entries), columns, freeze=True)
+
+
+def _uncertainty(book: Writer, study: Study, budgets: Mapping[str, Budget | None]) -> None:
+    best = study.runs[0]
+    if (budget := budgets[best.name]) is None:
+        return
+    note = f"First order, with independent inputs, at row {budget.row}: the one with the median flow."
+    sheet = book.sheet("Uncertainty", f"Uncertainty of {best.flow.function}, {best.name}", note)
+    inputs = [
+        Column(key, key, [_typed(row[place]) for row in budget.inputs], style="input", size=16)
+        for place, key in enumerate(("Argument", "Value", "Uncertainty"))
+    ]
+    top, bottom = sheet.row + 1, sheet.row + len(budget.inputs)
+    arguments = f'("{best.flow.function}",$A${top}:$C${bottom})'
+    effects = Column(
+        "effect",
+        "Effect on the result",
+        whole="Uncertainty_budget" + arguments,
+        style="result",
+        number_format="0.0000",
+        width=2,
+        size=18,
+    )
+    share = Column("share", "Share of the variance [%]", style="result", number_format="0.0", size=16)
+    sheet.table(len(budget.inputs), [*inputs, effects, share])
+    headers = ("Result", "Uncertainty", "Uncertainty [%]", "Largest contributor", "Its share [%]")
+    total = sheet.table(
+        1,
+        [
+            Column(header, header, style="result", number_format="0.0" if "%" in header else "0.0000")
+            for header in headers
+        ],
+    )
+    sheet.across(total, headers[0], headers[-1], 0, "Flow_uncertainty" + arguments)

@@ -1,0 +1,248 @@
+"""Sheets of titles, input cells and tables. Text is always written as text, never as a formula."""
+
+import io
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import xlsxwriter
+
+from xlflow.errors import XlflowError
+from xlflow.formulas.recalc import Progress, quiet, recalculate
+from xlflow.udf import FUNCTIONS
+from xlflow.xlsx.links import address_calls
+from xlflow.xlsx.package import Package
+from xlflow.xlsx.references import column_letters, quoted
+from xlflow.xlsx.target import Target
+
+NAVY = "#1F3864"
+_LINE = {"border": 1, "border_color": "#D0D5DD"}
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 15, "font_color": NAVY},
+    "heading": {"bold": True, "font_size": 12, "font_color": NAVY},
+    "note": {"font_color": "#555555"},
+    "unit": {"font_color": "#555555", "indent": 1},
+    "prose": {"text_wrap": True, "valign": "top"},
+    "header": {"bold": True, "font_color": "white", "bg_color": NAVY, "text_wrap": True, "align": "center"} | _LINE,
+    "input": {"font_color": "#0000C0", "bg_color": "#FFF8DC"} | _LINE,
+    "plain": _LINE,
+    "result": {"bg_color": "#EAF3EA"} | _LINE,
+    "working": {"font_color": "#666666"} | _LINE,
+}
+_STYLES["header"]["valign"] = "vcenter"
+
+
+class Formula(NamedTuple):
+    """Marks a string as a formula of ours. `saved` shows until it is calculated."""
+
+    text: str
+    saved: str = ""
+
+
+@dataclass
+class Column:
+    """A table's column: values, or a formula a row (`each`), or one array formula (`whole`).
+
+    In a formula, {key} is this row's cell of that column, or in `whole` the whole column.
+    An array formula with `width` above 1 also fills the columns that follow.
+    """
+
+    key: str
+    header: str
+    values: Sequence[Any] = ()
+    each: str = ""
+    whole: str = ""
+    style: str = "plain"
+    number_format: str = "General"
+    size: float = 12
+    width: int = 1
+    choices: Sequence[str] = ()
+
+
+class Field(NamedTuple):
+    """A labelled single cell. A `name` makes it usable in formulas; a Formula makes it a result."""
+
+    label: str
+    value: Any
+    unit: str | Formula = ""
+    name: str = ""
+    number_format: str = "General"
+    choices: Sequence[str] = ()
+
+
+@dataclass
+class Table:
+    """Where a table's data rows are; `top` and the columns count from 1."""
+
+    sheet: str
+    top: int
+    rows: int
+    columns: dict[str, int]
+    headers: dict[str, str]
+
+    @property
+    def bottom(self) -> int:
+        return self.top + self.rows - 1
+
+    def local(self, key: str, last_key: str = "") -> str:
+        left, right = (column_letters(self.columns[name]) for name in (key, last_key or key))
+        return f"${left}${self.top}:${right}${self.bottom}"
+
+    def range(self, key: str, last_key: str = "") -> str:
+        return f"{quoted(self.sheet)}!{self.local(key, last_key)}"
+
+    def __getitem__(self, key: str) -> str:
+        return self.range(key)
+
+    def cell(self, key: str, row: int) -> str:
+        """Return a reference to a data cell; `row` counts from 0."""
+        return f"{quoted(self.sheet)}!${column_letters(self.columns[key])}${self.top + row}"
+
+
+class Sheet:
+    """A worksheet that is filled from the top. `row` is the next free one, from 1."""
+
+    def __init__(self, book: "Writer", name: str, title: str, notes: Sequence[str]) -> None:
+        self.book, self.name = book, name
+        self.raw = book.raw.add_worksheet(name)
+        self.raw.hide_gridlines(2)
+        self.raw.set_landscape()
+        self.raw.set_paper(9)
+        self.raw.fit_to_pages(1, 0)
+        self._sizes: dict[int, float] = {}
+        self.raw.set_row(0, 24)
+        self.write(1, 1, title, "title")
+        self.row = 2
+        self.notes(*notes)
+        self.row += 1
+
+    def write(self, row: int, column: int, value: Any, style: str = "plain", number_format: str = "General") -> None:
+        place, look = (row - 1, column - 1), self.book.format(style, number_format)
+        if isinstance(value, Formula):
+            self.raw.write_formula(*place, "=" + value.text, look, value.saved)
+        elif value is None or value == "":
+            self.raw.write_blank(*place, None, look)
+        elif isinstance(value, str) or not math.isfinite(value):
+            # XlsxWriter would take text of this form for its own rich-text XML.
+            text = str(value)[:32_000]
+            self.raw.write_string(*place, text + " " if text.startswith("<r>") else text, look)
+        else:
+            self.raw.write_number(*place, value, look)
+
+    def widen(self, column: int, size: float) -> None:
+        self._sizes[column] = max(size, self._sizes.get(column, 0))
+        self.raw.set_column(column - 1, column - 1, self._sizes[column])
+
+    def notes(self, *lines: str | Formula, style: str = "note") -> None:
+        for line in lines:
+            self.write(self.row, 1, line, style)
+            self.row += 1
+
+    def heading(self, text: str) -> None:
+        self.notes(text, style="heading")
+
+    def prose(self, heading: str, *paragraphs: str) -> None:
+        """Write wrapped paragraphs in one wide column."""
+        self.widen(1, 120)
+        self.heading(heading)
+        for paragraph in paragraphs:
+            self.raw.set_row(self.row - 1, 15 * len(textwrap.wrap(paragraph, 120)) + 4)
+            self.notes(paragraph, style="prose")
+        self.row += 1
+
+    def fields(self, heading: str, *fields: Field, label_size: float = 34) -> None:
+        """Write label, value and unit, one a row."""
+        self.heading(heading)
+        self.widen(1, label_size)
+        self.widen(2, 15)
+        for label, value, unit, name, number_format, choices in fields:
+            self.write(self.row, 1, label)
+            self.write(self.row, 2, value, "result" if isinstance(value, Formula) else "input", number_format)
+            self.write(self.row, 3, unit, "unit")
+            self._offer(choices, self.row, 2, self.row)
+            if name:
+                self.book.raw.define_name(name, f"={quoted(self.name)}!$B${self.row}")
+            self.row += 1
+        self.row += 1
+
+    def _offer(self, choices: Sequence[str], top: int, column: int, bottom: int) -> None:
+        if choices:
+            rule = {"validate": "list", "source": list(choices)}
+            self.raw.data_validation(top - 1, column - 1, bottom - 1, column - 1, rule)
+
+    def table(self, rows: int, columns: Sequence[Column], freeze: bool = False) -> Table:
+        places = {column.key: number for number, column in enumerate(columns, 1)}
+        table = Table(self.name, self.row + 1, rows, places, {column.key: column.header for column in columns})
+        lines = max(sum(len(textwrap.wrap(s, int(c.size))) for s in c.header.split("\n")) for c in columns)
+        self.raw.set_row(self.row - 1, 15 * lines + 4)
+        whole = {key: table.local(key) for key in table.columns}
+        for number, column in enumerate(columns, 1):
+            self.widen(number, column.size)
+            self.write(self.row, number, column.header, "header")
+            self._offer(column.choices, table.top, number, table.bottom)
+            if column.whole:
+                corners = table.top - 1, number - 1, table.bottom - 1, number + column.width - 2
+                look = self.book.format(column.style, column.number_format)
+                self.raw.write_array_formula(*corners, "{=" + column.whole.format_map(whole) + "}", look, "")
+            each = column.each.format_map({key: column_letters(n) + "\0" for key, n in table.columns.items()})
+            for offset in range(bool(column.whole), rows):
+                row = table.top + offset
+                value = Formula(each.replace("\0", str(row))) if each else None
+                if offset < len(column.values):
+                    value = column.values[offset]
+                self.write(row, number, value, column.style, column.number_format)
+        if freeze:
+            self.raw.freeze_panes(self.row, 1)
+            self.raw.repeat_rows(self.row - 1)
+        self.row = table.bottom + 2
+        return table
+
+    def across(self, table: Table, key: str, last_key: str, row: int, formula: str) -> None:
+        """Fill part of a table's row with one array formula; `row` counts from 0."""
+        at, left, right = table.top + row - 1, table.columns[key] - 1, table.columns[last_key] - 1
+        looks = [self.raw.table[at][column].format for column in range(left, right + 1)]
+        self.raw.write_array_formula(at, left, at, right, "{=" + formula + "}", looks[0], "")
+        for column, look in enumerate(looks[1:], left + 1):
+            self.raw.write_blank(at, column, None, look)
+
+
+class Writer:
+    """A workbook being written."""
+
+    def __init__(self, title: str) -> None:
+        self._buffer = io.BytesIO()
+        self.raw = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self.raw.set_properties({"title": title, "author": "xlflow", "created": datetime(2026, 1, 1)})
+        self._formats: dict[tuple[str, str], Any] = {}
+
+    def format(self, style: str, number_format: str = "General") -> Any:
+        if (style, number_format) not in self._formats:
+            number = {} if number_format == "General" else {"num_format": number_format}
+            self._formats[style, number_format] = self.raw.add_format(_STYLES[style] | number)
+        return self._formats[style, number_format]
+
+    def sheet(self, name: str, title: str, *notes: str) -> Sheet:
+        return Sheet(self, name, title, notes)
+
+    def start_sheet(self, title: str, purpose: str) -> Sheet:
+        sheet = self.sheet("Start", title, purpose)
+        for style, meaning in (
+            ("input", "Cells like this are yours to type in."),
+            ("result", "Cells like this are results."),
+        ):
+            sheet.notes(meaning, style=style)
+        sheet.row += 1
+        return sheet
+
+    def finish(self, target: Target, calculated: bool = True, progress: Progress = quiet) -> bytes:
+        """Return the file, with saved values so that it reads in Protected View."""
+        self.raw.close()
+        package = Package(self._buffer.getvalue(), "the new workbook")
+        if calculated and (kept := recalculate(package, progress).kept):
+            address, reason = next(iter(kept.items()))
+            raise XlflowError(f"The new workbook's formula in {address} {reason}.")
+        address_calls(package, target, FUNCTIONS)
+        return package.to_bytes()

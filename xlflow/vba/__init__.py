@@ -1,0 +1,1 @@
+"""A workbook's VBA, read as text. None of it is ever run."""

@@ -1,0 +1,1 @@
+"""The workbook file format: package, sheets, names and links. It knows no physics."""
