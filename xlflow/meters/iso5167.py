@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from xlflow.numerics import NAN, Array, Flag, circle_area, find_root, mostly, outside, where
+from xlflow.numerics import NAN, Array, Flag, anywhere, circle_area, find_root, mostly, outside, where
 from xlflow.properties.constants import INCH
 
 # Upstream and downstream tap distances over the pipe diameter.
@@ -20,6 +21,7 @@ TAPS: dict[str, Taps] = {
 # Typical linear expansion per K of a stainless plate and a carbon-steel pipe.
 PLATE_EXPANSION = 16e-6
 PIPE_EXPANSION = 12e-6
+_A_SCALE = 0.019**0.8  # the standard's A is this times (beta 1e6 / Re)^0.8
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,13 @@ class Meter:
     d_pipe: Array
     taps: Taps = TAPS["flange"]
 
-    @property
+    @cached_property
     def beta(self) -> Array:
         return self.d_bore / self.d_pipe
 
     def ideal_flow(self, dp: Array, density: Array) -> Array:
         """Return the mass flow with no contraction, loss or expansion."""
-        return circle_area(self.d_bore) * np.sqrt(2 * dp * density / (1 - self.beta**4))
+        return circle_area(self.d_bore) * np.sqrt(2 * dp * density / (1 - (self.beta**2) ** 2))
 
     def reynolds(self, mass_flow: Array, viscosity: Array) -> Array:
         return 4 * mass_flow / (np.pi * self.d_pipe * viscosity)
@@ -45,19 +47,25 @@ class Meter:
         """Return Reader-Harris and Gallagher's coefficient as a function of the pipe Reynolds number."""
         beta = self.beta
         upstream, downstream = self.taps(self.d_pipe)
-        beta4 = beta**4
+        beta4 = (beta**2) ** 2  # squares are many times faster than other powers
         inlet_tap = (0.043 + 0.08 * np.exp(-10 * upstream) - 0.123 * np.exp(-7 * upstream)) * beta4 / (1 - beta4)
         m2 = 2 * downstream / (1 - beta)
-        outlet_tap = -0.031 * (m2 - 0.8 * m2**1.1) * beta**1.3
-        small_pipe = where(self.d_pipe < 2.8 * INCH, 0.011 * (0.75 - beta) * (2.8 - self.d_pipe / INCH), 0.0)
-        base = 0.5961 + 0.0261 * beta**2 - 0.216 * beta4**2 + inlet_tap + outlet_tap + small_pipe
-        throat, profile, a_scale = 0.000521 * beta**0.7, beta**3.5, (0.019 * beta) ** 0.8
+        beta01 = np.exp(0.1 * np.log(beta))
+        beta04 = (beta01**2) ** 2
+        outlet_tap = -0.031 * (m2 - 0.8 * m2**1.1) * beta * beta04 / beta01
+        base = 0.5961 + 0.0261 * beta**2 - 0.216 * beta4**2 + inlet_tap + outlet_tap
+        if anywhere(is_small := self.d_pipe < 2.8 * INCH):
+            base = base + where(is_small, 0.011 * (0.75 - beta) * (2.8 - self.d_pipe / INCH), 0.0)
+        beta08, profile = beta04**2, 0.0188 * beta4 / (beta04 * beta01)
+        throat, tap_shift = 0.000521 * beta08 / beta01, -0.11 * _A_SCALE * beta08 * inlet_tap
+        profile_shift = 0.0063 / 0.0188 * _A_SCALE * beta08 * profile
 
         def coefficient(reynolds: Array) -> Array:
-            viscous = np.log(1e6 / reynolds)
-            a = a_scale * np.exp(0.8 * viscous)
-            slope = throat * np.exp(0.7 * viscous) + (0.0188 + 0.0063 * a) * profile * np.exp(0.3 * viscous)
-            return base + slope - 0.11 * a * inlet_tap
+            # The standard's powers of 1e6 / Re are 0.3, 0.7, 0.8 and 1.1.
+            tenth = np.exp(0.1 * np.log(1e6 / reynolds))
+            square = tenth**2
+            cube, fourth = square * tenth, square**2
+            return base + cube * (profile + fourth * (throat + tap_shift * tenth + profile_shift * fourth))
 
         return coefficient
 
@@ -65,7 +73,7 @@ class Meter:
         """Return the orifice coefficient at the Reynolds number of the flow that it gives."""
         coefficient = self.orifice_coefficient()
         reynolds = self.reynolds(flow_per_coefficient, viscosity)
-        return find_root(lambda trial: trial - coefficient(trial * reynolds), 0.3, 1.5)
+        return find_root(lambda trial: trial - coefficient(trial * reynolds), 0.3, 1.5, tolerance=1e-11)
 
     def thermal_factor(self, temperature: Array, plate_expansion: Array, pipe_expansion: Array) -> Array:
         """Return the flow factor for diameters measured at 20 °C (Mubarok's eq. 8)."""
@@ -96,7 +104,7 @@ def expansion_limit(p1: Array, dp: Array) -> Flag:
 
 def orifice_expansibility(beta: Array, p1: Array, dp: Array, k: Array) -> Array:
     """Return the expansibility of ISO 5167-2:2003."""
-    beta4 = beta**4
+    beta4 = (beta**2) ** 2
     expansibility = 1 - (0.351 + 0.256 * beta4 + 0.93 * beta4**2) * (1 - (1 - dp / p1) ** (1 / k))
     return mostly(expansibility > 0, expansibility, NAN)
 
@@ -111,7 +119,7 @@ def venturi_expansibility(beta: Array, p1: Array, dp: Array, k: Array) -> Array:
     drop = dp / p1
     log_ratio = np.log1p(-drop)
     density_squared = np.exp(2 / k * log_ratio)
-    beta4 = beta**4
+    beta4 = (beta**2) ** 2
     work = -k / (k - 1) * np.expm1((k - 1) / k * log_ratio) / drop
     return mostly(drop > 0, np.sqrt(density_squared * (1 - beta4) / (1 - beta4 * density_squared) * work), 1.0)
 
