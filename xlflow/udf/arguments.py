@@ -80,3 +80,4 @@ class Table(Argument):
     """A whole range, the same for every row. The function gets its rows of cells."""
 
     skips_errors: bool = False
+    labelled: bool = False  # its first column names the rows, as a script's dict or index does

@@ -34,15 +34,19 @@ class Body:
 
     compute: Callable[..., Any]
     parameters: tuple[Parameter, ...]
-    items: tuple[str, ...] = ()
+    items: tuple[str, ...] = ("result",)
     legacy: bool = False  # reads a blank as 0
     strict: bool = False  # fails wherever VBA's arithmetic would, even if the result is finite
+    skips_errors: bool = False  # a summary that leaves bad rows out
 
 
 class Call:
-    """One call's screened arguments, and its rows' outcomes as they become known."""
+    """One call's screened arguments, and its rows' outcomes as they become known.
 
-    def __init__(self, body: Body, arguments: Sequence[Any], explain: bool = False) -> None:
+    In a script, unlike a sheet, a missing value is never read as 0.
+    """
+
+    def __init__(self, body: Body, arguments: Sequence[Any], explain: bool = False, in_script: bool = False) -> None:
         self.body = body
         self.shape: tuple[int, ...] = ()
         self.size = 1
@@ -52,7 +56,7 @@ class Call:
             cells = Cells.of(argument)
             if cells.shape and not isinstance(parameter.accepts, Table):
                 self._fit(parameter.name, cells.shape)
-            self.columns.append(screening.read(parameter, cells, body.legacy, self.verdicts))
+            self.columns.append(screening.read(parameter, cells, body.legacy and not in_script, self.verdicts))
         screening.judge_blanks(body.parameters, self.columns, self.verdicts)
         self.verdicts.sort(key=lambda verdict: verdict.rank)
         self.failed = np.zeros(self.size, bool)
@@ -105,43 +109,49 @@ class Call:
                     [column.take(rows, pick) for column, pick in zip(self.columns, picks, strict=True)],
                 )
 
-    def run(self) -> list[np.ndarray]:
-        """Return the result and, when explaining, the Report's other columns and the notes."""
+    def run(self) -> dict[str, np.ndarray]:
+        """Return the result and, when explaining, the other items and the notes. A failed row's numbers are NaN."""
         for verdict in self.verdicts:
             self.fail(slice(None), verdict.rows, verdict.cell, verdict.reason)
-        results: list[Any] = [np.empty(self.size)]
-        if self.notes is not None:
-            results += [np.full(self.size, BLANK, dtype=object) for _ in self.body.items[1:]]
+        results = {item: np.empty(self.size) for item in self.body.items[: 1 if self.notes is None else None]}
         with np.errstate(all="ignore"):
             for rows, arguments in self.batches():
                 try:
                     self._compute(rows, arguments, results)
                 except Refusal as refusal:
                     self.fail(rows, True, refusal.error, refusal.reason)
-        if self.failures:
-            results[0] = results[0].astype(object)
-            for rows, cell in self.failures:
-                for result in results:
-                    result[rows] = cell
+        for result in results.values() if self.failures else ():
+            result[self.failed] = np.nan
         if self.notes is not None:
             self._hint_at_units()
-            results.append(np.array([note[2:] for note in self.notes], dtype=object))
+            results[NOTES] = np.array([note[2:] for note in self.notes], dtype=object)
         return results
 
-    def _compute(self, rows: Any, arguments: list[Any], results: list[np.ndarray]) -> None:
+    def as_cells(self, item: str, result: np.ndarray) -> np.ndarray:
+        """Return an item with each failed row's error, and a blank where a row or its model has no such quantity."""
+        gaps = np.isnan(result) if result.dtype.kind == "f" else self.failed
+        if item == NOTES or not gaps.any():
+            return result
+        cells = result.astype(object)
+        cells[gaps] = BLANK
+        for rows, cell in self.failures:
+            cells[rows] = cell
+        return cells
+
+    def _compute(self, rows: Any, arguments: list[Any], results: dict[str, np.ndarray]) -> None:
         report = self._as_vba(rows, arguments) if self.body.strict else self.body.compute(*arguments)
         if not isinstance(report, Report):
             report = Report(report)
         for fault in report.faults:
             self.fail(rows, fault.rows, CellError.NUM, fault.text)
         self.fail(rows, ~np.isfinite(report.value), CellError.NUM, report.unsolved)
-        results[0][rows] = report.value + 0.0  # no negative zero
+        results[self.body.items[0]][rows] = report.value + 0.0  # no negative zero
         if self.notes is None:
             return
-        for result, column in zip(results[1:], report.columns(), strict=True):
-            result[rows] = column = np.asarray(column)
-            if column.dtype.kind == "f":  # a quantity that this model or row does not have
-                result[self._select(rows, ~np.isfinite(column))] = BLANK
+        for item, column in zip(self.body.items[1:], map(np.asarray, report.columns()), strict=True):
+            if column.dtype.kind in "UO":
+                results[item] = results[item].astype(object, copy=False)
+            results[item][rows] = np.where(np.isinf(column), np.nan, column) if column.dtype.kind == "f" else column
         for note in report.notes():
             self._remark(self._select(rows, note.rows & ~self.failed[rows]), note.text)
 
@@ -198,8 +208,8 @@ def by_row(body: Body, arguments: Sequence[Any], item: str | None = None) -> Any
         call = Call(body, arguments, explain)
     except Refusal as refusal:
         return refusal.reason if item == NOTES else refusal.error
-    result = call.run()[(*body.items, NOTES).index(item) if explain else 0]
-    return to_lists(result.reshape(call.shape))
+    item = item or body.items[0]
+    return to_lists(call.as_cells(item, call.run()[item]).reshape(call.shape))
 
 
 def details(body: Body, arguments: Sequence[Any]) -> Any:
@@ -210,18 +220,18 @@ def details(body: Body, arguments: Sequence[Any]) -> Any:
             raise Refusal(CellError.VALUE, "give ranges of one column or one row, or name an item")
     except Refusal as refusal:
         return [[*[refusal.error] * len(body.items), refusal.reason]]
-    table = np.array([column.astype(object) for column in call.run()])
+    table = np.array([call.as_cells(*result).astype(object) for result in call.run().items()])
     return to_lists(table if len(call.shape) == 2 and call.shape[1] > 1 else table.T)
 
 
-def summary(body: Body, arguments: Sequence[Any], skip_errors: bool) -> Any:
+def summary(body: Body, arguments: Sequence[Any]) -> Any:
     """Return one result for all rows. Rows with a blank are left out; those with an error if asked."""
     try:
         call = Call(body, arguments)
         for verdict in call.verdicts:
             is_gap = verdict.rank in (screening.EMPTY_ROW, screening.MISSING)
             is_single_value = not isinstance(verdict.rows, np.ndarray)  # it spoils every row
-            if anywhere(verdict.rows & ~call.failed) and (is_single_value or not (is_gap or skip_errors)):
+            if anywhere(verdict.rows & ~call.failed) and (is_single_value or not (is_gap or body.skips_errors)):
                 return verdict.cell
             call.fail(slice(None), verdict.rows, verdict.cell, "")
         if any(

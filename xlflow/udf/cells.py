@@ -69,13 +69,18 @@ def to_float(number: Any) -> float:
 
 
 class Cells(NamedTuple):
-    """An argument's cells. `shape` is (), (n,) for a flat list, or (rows, columns)."""
+    """An argument's cells. `shape` is (), (n,) for a flat list, or (rows, columns).
 
-    content: Sequence[Any]
+    A script's numbers come as a flat float array, in which NaN is a blank.
+    """
+
+    content: Any
     shape: tuple[int, ...]
 
     @classmethod
     def of(cls, argument: Any) -> "Cells":
+        if isinstance(argument, Cells):
+            return argument
         if not isinstance(argument, list | tuple):
             if not hasattr(argument, "tolist"):  # NumPy and pandas
                 return cls((argument,), ())

@@ -1,42 +1,46 @@
 """The one declaration of each worksheet function, from which every host and the reference derive."""
 
 import inspect
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from xlflow.udf import calls
 from xlflow.udf.arguments import Name
 from xlflow.udf.calls import NOTES, Body
-from xlflow.udf.cells import CellError, Cells, Grid, Refusal, is_blank
+from xlflow.udf.cells import CellError, Cells, Refusal, is_blank
 from xlflow.udf.screening import REQUIRED, Parameter
 
 
+@dataclass(eq=False, repr=False)
 class WorksheetFunction:
-    """Callable with numbers, text and nested lists; returns the same, with `CellError` for errors."""
+    """Callable with numbers, text and nested lists; returns the same, with `CellError` for errors.
 
-    def __init__(
-        self,
-        name: str,
-        doc: str,
-        category: str,
-        body: Body,
-        run: Callable[[Sequence[Any]], Any],
-        parameters: Sequence[Parameter] | None = None,
-    ) -> None:
-        self.__name__ = self.name = name
-        self.__doc__ = self.doc = inspect.cleandoc(doc)
-        self.category = category
-        self.body = body
-        self.parameters = tuple(body.parameters if parameters is None else parameters)
+    Several functions may share a body. `preset` fixes some of its arguments, and `item` picks one of its results.
+    """
+
+    name: str
+    doc: str
+    category: str
+    body: Body
+    preset: Mapping[str, Any] = field(default_factory=dict)
+    item: str | None = None
+    reduces: bool = False  # one result for all rows
+    returns_table: bool = False  # several cells, even for single values
+    details: "WorksheetFunction | None" = None
+
+    def __post_init__(self) -> None:
+        self.__name__, self.__doc__ = self.name, inspect.cleandoc(self.doc)
+        self.doc = self.__doc__
+        self.parameters = tuple(parameter for parameter in self.body.parameters if parameter.name not in self.preset)
+        self.is_details = self.returns_table and not self.reduces
+        if self.is_details:
+            items = Name("One column only", {item: item for item in (*self.body.items, NOTES)})
+            self.parameters += (Parameter("item", items, None),)
         self.required = sum(not parameter.optional for parameter in self.parameters)
-        self.details: WorksheetFunction | None = None
-        self.reduces = False  # one result for all rows
-        self.returns_table = False  # several cells, even for single values
-        self._run = run
-        if name.lower() in map(str.lower, FUNCTIONS):
-            raise ValueError(f"{name} is declared twice")
-        FUNCTIONS[name] = self
+        if self.name.lower() in map(str.lower, FUNCTIONS):
+            raise ValueError(f"{self.name} is declared twice")
+        FUNCTIONS[self.name] = self
 
     @property
     def __signature__(self) -> inspect.Signature:
@@ -50,12 +54,34 @@ class WorksheetFunction:
         """The first paragraph of the help, on one line."""
         return " ".join(self.doc.split("\n\n")[0].split())
 
-    def __call__(self, *arguments: Any, **named: Any) -> Any:
+    def bind(self, *arguments: Any, **named: Any) -> tuple[list[Any], Any]:
+        """Return the arguments of the body, and the item that is asked for."""
         if named or not self.required <= len(arguments) <= len(self.parameters):
             bound = self.__signature__.bind(*arguments, **named)
             bound.apply_defaults()
             arguments = bound.args
-        return self._run(arguments + (None,) * (len(self.parameters) - len(arguments)))
+        given = iter(arguments)
+        values = [self.preset[p.name] if p.name in self.preset else next(given, None) for p in self.body.parameters]
+        return values, next(given, self.item)
+
+    def item_named(self, text: Any) -> str | None:
+        accepts = self.parameters[-1].accepts
+        return accepts.find(text) if isinstance(accepts, Name) and isinstance(text, str) else None
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        values, item = self.bind(*arguments, **named)
+        if self.reduces:
+            return calls.summary(self.body, values)
+        if self.is_details:
+            try:
+                wanted, *more = Cells.of(item).flat()
+            except Refusal as refusal:
+                return refusal.error
+            if is_blank(wanted) and not more:
+                return calls.details(self.body, values)
+            if more or not (item := self.item_named(wanted)):
+                return wanted if isinstance(wanted, CellError) else CellError.VALUE
+        return calls.by_row(self.body, values, item)
 
     def __repr__(self) -> str:
         names = (f"[{p.name}]" if p.optional else p.name for p in self.parameters)
@@ -63,41 +89,17 @@ class WorksheetFunction:
 
     def for_model(self, name: str, model: str, doc: str, without: Sequence[str] = ()) -> "WorksheetFunction":
         """Declare this function with its first argument fixed, and `without` some optional ones."""
-        kept = [p for p in self.parameters[1:] if p.name not in without]
-
-        def run(arguments: Sequence[Any]) -> Any:
-            if not without:
-                return self._run((model, *arguments))
-            cells = iter(arguments)
-            return self._run([model, *(None if p.name in without else next(cells) for p in self.parameters[1:])])
-
-        return WorksheetFunction(name, doc, self.category, self.body, run, kept)
+        preset = {self.parameters[0].name: model} | dict.fromkeys(without)
+        return WorksheetFunction(name, doc, self.category, self.body, preset)
 
     def for_item(self, name: str, item: str, doc: str) -> "WorksheetFunction":
         """Declare a function that returns one column of this one's details."""
-        return WorksheetFunction(name, doc, self.category, self.body, lambda a: calls.by_row(self.body, a, item))
+        return WorksheetFunction(name, doc, self.category, self.body, item=item)
 
     def with_details(self, name: str) -> "WorksheetFunction":
         """Declare the function that returns this one's Report, or one item of it."""
-        items = (*self.body.items, NOTES)
-        accepts = Name("One column only", {item: item for item in items})
-
-        def run(arguments: Sequence[Any]) -> Any:
-            try:
-                wanted, *more = Cells.of(arguments[-1]).flat()
-            except Refusal as refusal:
-                return refusal.error
-            if is_blank(wanted) and not more:
-                return calls.details(self.body, arguments[:-1])
-            item = accepts.find(wanted) if isinstance(wanted, str) and not more else None
-            if item is None:
-                return wanted if isinstance(wanted, CellError) else CellError.VALUE
-            return calls.by_row(self.body, arguments[:-1], item)
-
-        doc = f"{self.name} in a row of cells, saying why it fails: {', '.join(items)}."
-        parameters = (*self.parameters, Parameter("item", accepts, None))
-        self.details = WorksheetFunction(name, doc, self.category, self.body, run, parameters)
-        self.details.returns_table = True
+        doc = f"{self.name} in a row of cells, saying why it fails: {', '.join((*self.body.items, NOTES))}."
+        self.details = WorksheetFunction(name, doc, self.category, self.body, returns_table=True)
         return self.details
 
 
@@ -112,34 +114,24 @@ def find(name: str) -> WorksheetFunction | None:
     return next((function for key, function in FUNCTIONS.items() if key.lower() == name.lower()), None)
 
 
-def _body(compute: Callable[..., Any]) -> Body:
+def _body(compute: Callable[..., Any], items: str, skips_errors: bool = False) -> Body:
     parameters = tuple(
         Parameter(p.name, p.annotation.__metadata__[0], REQUIRED if p.default is p.empty else p.default)
         for p in inspect.signature(compute).parameters.values()
     )
-    return Body(compute, parameters)
+    return Body(compute, parameters, tuple(items.split()), skips_errors=skips_errors)
 
 
-def declare(body: Body, category: str) -> WorksheetFunction:
-    """Register a function that works row by row."""
-    name, doc = body.compute.__name__, body.compute.__doc__ or ""
-    return WorksheetFunction(name, doc, category, body, lambda arguments: calls.by_row(body, arguments))
+def declare(body: Body, category: str, **kind: Any) -> WorksheetFunction:
+    return WorksheetFunction(body.compute.__name__, body.compute.__doc__ or "", category, body, **kind)
 
 
-def row_function(category: str, items: str = "") -> Declaration:
+def row_function(category: str, items: str = "result") -> Declaration:
     """Declare a function of arrays. With `items`, it returns a Report with those columns."""
-    return lambda compute: declare(replace(_body(compute), items=tuple(items.split())), category)
+    return lambda compute: declare(_body(compute, items), category)
 
 
-def summary_function(category: str, skip_errors: bool = False) -> Declaration:
-    """Declare a function that reduces its rows to one cell or one small table."""
-
-    def register(compute: Callable[..., Any]) -> WorksheetFunction:
-        body = _body(compute)
-        name, doc = compute.__name__, compute.__doc__ or ""
-        function = WorksheetFunction(name, doc, category, body, lambda a: calls.summary(body, a, skip_errors))
-        function.reduces = True
-        function.returns_table = compute.__annotations__["return"] == Grid
-        return function
-
-    return register
+def summary_function(category: str, items: str = "result", skip_errors: bool = False) -> Declaration:
+    """Declare a function that reduces its rows to one cell, or to a small table with `items` for its columns."""
+    is_table = len(items.split()) > 1
+    return lambda compute: declare(_body(compute, items, skip_errors), category, reduces=True, returns_table=is_table)

@@ -88,6 +88,8 @@ def read(parameter: Parameter, cells: Cells, blank_is_zero: bool, verdicts: list
     assert isinstance(accepts, Name)
     if cells.size == 1:
         return _read_single(parameter, accepts, cells.flat()[0], blank_is_zero, verdicts)
+    if isinstance(cells.content, np.ndarray):
+        return _read_array(parameter, cells.content, verdicts)
     numbers = _all_numbers(cells) if isinstance(accepts, Number) else None
     if numbers is None:
         return _read_mixed(parameter, accepts, cells.flat(), blank_is_zero, verdicts)
@@ -95,9 +97,18 @@ def read(parameter: Parameter, cells: Cells, blank_is_zero: bool, verdicts: list
     return Column(numbers, ranged=True)
 
 
+def _read_array(parameter: Parameter, values: np.ndarray, verdicts: list[Verdict]) -> Column:
+    assert isinstance(parameter.accepts, Number)
+    if parameter.accepts.allows(values.min()) and parameter.accepts.allows(values.max()):
+        return Column(values, ranged=True)
+    blank = np.isnan(values)
+    _check_domain(parameter, values, ~blank, verdicts)
+    return Column(np.where(blank, parameter.omitted.values, values), True, blank)
+
+
 def label_of(cell: Any) -> str:
     """Return a cell as the text that groups are matched by."""
-    if is_number(cell):
+    if type(cell) is not str and is_number(cell):
         return f"{to_float(cell):.15g}"
     return "" if cell is None else str(cell).strip().casefold()
 

@@ -22,6 +22,8 @@ from xlflow.udf.screening import label_of
 CATEGORY = "Analysis"
 UNSET: Any = NAN
 NO_TABLE: Any = None
+_ERRORS = " ".join(Errors._fields)
+_FIT_ERRORS = " ".join(f"{rows}_{name}" for rows in ("fitted", "cross_validated") for name in Errors._fields)
 
 Predicted = Annotated[Vector, Number("Predicted flows", least=0)]
 Measured = Annotated[Vector, Number("Measured flows, in the same unit", least=0)]
@@ -79,7 +81,7 @@ def Best_CD(
     return statistics.best_factor(predicted / CD, measured) if measured.size else BLANK
 
 
-@summary_function(CATEGORY, skip_errors=True)
+@summary_function(CATEGORY, f"{_ERRORS} r2 factor", skip_errors=True)
 def Error_table(
     predicted: Predicted,
     measured: PositiveMeasured,
@@ -115,7 +117,7 @@ def _calibration_row(result: Calibration | None, coefficients: int, rows: int) -
     return [_or_blank(*cells, *result.fitted, *result.cross_validated)]
 
 
-@summary_function(CATEGORY, skip_errors=True)
+@summary_function(CATEGORY, f"factor factor_low factor_high {_FIT_ERRORS}", skip_errors=True)
 def Calibrate_factor(predicted: Predicted, measured: PositiveMeasured, dates: Dates = UNSET) -> Grid:
     """A row of 11 cells: correction factor and its 95 % interval; then rows and the three errors, fitted and
     cross-validated.
@@ -132,7 +134,9 @@ ONLY_CD: Any = "CD"
 
 
 # fmt: off
-@summary_function(CATEGORY, skip_errors=True)
+@summary_function(
+    CATEGORY, f"CD CD_low CD_high slip_exponent slip_exponent_low slip_exponent_high {_FIT_ERRORS}", skip_errors=True
+)
 def Choke_calibrate(
     model: c.Model, m_measured: Annotated[Vector, Number("Measured total flows, kg/s", above=0)],
     p1: g.UpstreamPressure, p_down: c.Downstream, d_choke: c.ChokeDiameter, d_pipe: g.PipeDiameter,
@@ -219,7 +223,7 @@ def Area_curve(
     return where(unanswerable, NAN, result.reshape(shape))
 
 
-@summary_function(CATEGORY, skip_errors=True)
+@summary_function(CATEGORY, _FIT_ERRORS, skip_errors=True)
 def Area_errors(
     openings: Annotated[Vector, Number("Openings of the tests", above=0)],
     areas: Annotated[Vector, Number("Effective areas of the tests, m²", above=0)],
@@ -270,7 +274,7 @@ def _budget(function: WorksheetFunction, inputs: Grid) -> tuple[uncertainty.Budg
     return uncertainty.budget(result_with, values, spreads), names
 
 
-@summary_function(CATEGORY)
+@summary_function(CATEGORY, "result uncertainty uncertainty_pct largest largest_variance_pct")
 def Flow_uncertainty(function_name: Function, inputs: Inputs) -> Grid:
     """A row of 5 cells: the result, its uncertainty, that in per cent, the largest contributor, and its
     per cent of the variance.
@@ -282,7 +286,7 @@ def Flow_uncertainty(function_name: Function, inputs: Inputs) -> Grid:
     return [[budget.value, budget.uncertainty, relative, budget.largest, 100 * budget.share(budget.largest)]]
 
 
-@summary_function(CATEGORY)
+@summary_function(CATEGORY, "effect variance_pct")
 def Uncertainty_budget(function_name: Function, inputs: Inputs) -> Grid:
     """Two cells beside each input: its effect on the result, and its per cent of the variance."""
     budget, names = _budget(function_name, inputs)

@@ -14,7 +14,9 @@ from xlflow.udf.registry import row_function
 
 CATEGORY = "Fluids and units"
 
-Composition = Annotated[Grid, Table("Two columns or rows: component names, and mole fractions or per cent")]
+Composition = Annotated[
+    Grid, Table("Two columns or rows: component names, and mole fractions or per cent", labelled=True)
+]
 Api = Annotated[Array, Number("Oil gravity, °API", above=5.9, most=100, usual=(8, 100), slip="a specific gravity")]
 Gor = Annotated[Array, Number("Produced gas-oil ratio, Sm³/Sm³", unit="Sm3/Sm3", least=0)]
 WaterCut = Annotated[Array, g.fraction("Water's share of the liquid's standard volume")]
