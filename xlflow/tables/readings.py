@@ -1,17 +1,19 @@
 """A user's table as named columns in the functions' units."""
 
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
+
 from xlflow.errors import XlflowError
 from xlflow.properties.units import UNITS, find_unit
 from xlflow.tables import notation, table_file
 from xlflow.tables.families import ARGUMENTS, MEASURED, measured_unit
-from xlflow.tables.table_file import PerCent, RawTable
+from xlflow.tables.notation import PerCent
+from xlflow.tables.table_file import RawTable
 from xlflow.udf.arguments import Number, plain_name
 from xlflow.udf.cells import Cell
 
@@ -34,16 +36,15 @@ class ReadOptions(NamedTuple):
 
 @dataclass
 class Readings:
-    """`faults` are rows that could not be split into columns, by their place in `row_numbers`."""
+    """`frame` has the known columns and `ignored` the others, by row number. `faults` say why a row is unreadable."""
 
-    row_numbers: list[int]
-    columns: dict[str, list[Cell]] = field(default_factory=dict)
+    frame: pd.DataFrame
+    ignored: pd.DataFrame
+    faults: pd.Series
     constants: dict[str, Cell] = field(default_factory=dict)
-    ignored: dict[str, list[Cell]] = field(default_factory=dict)
-    faults: dict[int, str] = field(default_factory=dict)
 
     def __contains__(self, name: object) -> bool:
-        return name in self.columns or name in self.constants
+        return name in self.frame or name in self.constants
 
 
 def split_header(header: str) -> tuple[str | None, str]:
@@ -71,42 +72,33 @@ def _mappings(maps: Sequence[str]) -> dict[str, tuple[str, str, str]]:
     return found
 
 
-def read(path: Path, options: ReadOptions) -> Readings:
+def read(source: Path | pd.DataFrame, options: ReadOptions) -> Readings:
+    if options.decimal not in (None, ".", ","):
+        raise XlflowError("--decimal must be . or ,")
     mapped = _mappings(options.maps)
-    table = table_file.read(
-        path,
-        lambda text: _squeezed(text) in mapped or split_header(text)[0] is not None,
-        options.sheet,
-        options.encoding,
+
+    def is_known(text: str) -> bool:
+        return _squeezed(text) in mapped or split_header(text)[0] is not None
+
+    is_file = isinstance(source, Path)
+    table = (
+        table_file.read(source, is_known, options.sheet, options.encoding) if is_file else table_file.of_frame(source)
     )
-    places, units = _identify(table, mapped)
-    if not table.rows:
-        raise XlflowError(f"{path.name} has a header but no rows.")
-    readings = Readings([number for number, _ in table.rows])
-    readings.faults = _shifted_rows(table) if table.delimiter else {}
-
-    def column(place: int) -> list[Cell]:
-        return [cells[place] if place < len(cells) else None for _, cells in table.rows]
-
-    raw = {name: column(place) for name, place in places.items()}
-    for cells in raw.values():
-        for place in readings.faults:
-            cells[place] = "unreadable row"
+    places, units, cells = _identify(table, mapped)
+    if cells.empty:
+        raise XlflowError(f"{table.name} has a header but no rows.")
+    faults = _shifted_rows(table, cells)
     headers = {name: table.header[place] for name, place in places.items()}
-    numeric = {
-        headers[name]: cells for name, cells in raw.items() if isinstance(ARGUMENTS[name], Number) and name != "date"
-    }
-    parsed = notation.numbers(numeric, readings.row_numbers, table.delimiter, options.decimal)
-    for name, cells in raw.items():
-        readings.columns[name] = parsed.get(headers[name], cells)
+    raw = {name: cells[place].mask(cells.index.isin(faults.index), "unreadable row") for name, place in places.items()}
+    numeric = {headers[name]: raw[name] for name in raw if isinstance(ARGUMENTS[name], Number) and name != "date"}
+    parsed = notation.numbers(numeric, table.delimiter, options.decimal)
+    columns = {name: parsed.get(headers[name], column) for name, column in raw.items()}
     if "date" in raw:
-        days = notation.dates(headers["date"], raw["date"], readings.row_numbers, options.date_order)
-        readings.columns["date"] = [
-            day if isinstance(day, float) and day > 0 else str(day or "no date") for day in days
-        ]
-        if not any(raw["date"]):
-            del readings.columns["date"]
-    readings.ignored = {text: column(n) for n, text in enumerate(table.header) if text and n not in places.values()}
+        columns["date"] = notation.dates(headers["date"], raw["date"], options.date_order)
+        if (columns["date"] == "no date").all():
+            del columns["date"]
+    ignored = {text: cells[n] for n, text in enumerate(table.header) if text and n not in places.values()}
+    readings = Readings(pd.DataFrame(columns, cells.index), pd.DataFrame(ignored, cells.index), faults)
 
     for text in options.constants:
         name, value, units[name] = parse_setting("--set", text, options.decimal)
@@ -115,28 +107,37 @@ def read(path: Path, options: ReadOptions) -> Readings:
                 f"--set {text}: {name} " + ("is given twice." if name in readings else "must be a column.")
             )
         readings.constants[name] = value
-    for name, cells in readings.columns.items():
-        readings.columns[name] = to_function_unit(name, cells, units[name], f"Column '{headers[name]}'", readings)
+    for name, column in columns.items():
+        where = f"Column '{headers[name]}'"
+        if (
+            cells.attrs.get("unformatted")
+            and find_unit(units[name]) == UNITS["%"]
+            and notation.only_numbers(column).max() <= 1
+        ):
+            raise XlflowError(f"{where}: its cells may hold fractions shown in per cent. Save it as .xlsx.")
+        readings.frame[name] = to_function_unit(name, column, units[name], where, readings)
     for name, value in readings.constants.items():
-        (readings.constants[name],) = to_function_unit(name, [value], units[name], f"--set {name}", readings)
+        readings.constants[name] = to_function_unit(
+            name, pd.Series([value]), units[name], f"--set {name}", readings
+        ).item()
     return readings
 
 
-def _shifted_rows(table: RawTable) -> dict[int, str]:
+def _shifted_rows(table: RawTable, cells: pd.DataFrame) -> pd.Series:
     """Return the rows whose cells may have moved sideways, as they do at an unquoted or a lost comma."""
-    width = len(table.header)
-    lengths = Counter(len(cells) for _, cells in table.rows)
+    if table.lengths is None:
+        return pd.Series([], dtype=object)
+    width, lengths = len(table.header), table.lengths[cells.index]
     # Some programs leave out the empty cells at the end of a row, so short rows count only where they are rare.
-    mostly_full = lengths[width] > 0.8 * len(table.rows)
-    return {
-        place: f"it has {len(cells)} cells under {width} headers"
-        for place, (_, cells) in enumerate(table.rows)
-        if any(cell is not None for cell in cells[width:]) or (mostly_full and not width - 1 <= len(cells) <= width)
-    }
+    is_odd = ~lengths.between(width - 1, width) & ((lengths == width).mean() > 0.8)
+    shifted = lengths[is_odd | (cells.iloc[:, width:] != "").any(axis=1)]
+    return shifted.map(lambda count: f"it has {count} cells under {width} headers").astype(object)
 
 
-def _identify(table: RawTable, mapped: Mapping[str, tuple[str, str, str]]) -> tuple[dict[str, int], dict[str, str]]:
-    """Return each argument's column and unit. A row of units under the header is taken off the rows."""
+def _identify(
+    table: RawTable, mapped: Mapping[str, tuple[str, str, str]]
+) -> tuple[dict[str, int], dict[str, str], pd.DataFrame]:
+    """Return each argument's column and unit, and the rows without a row of units under the header."""
     for key, (_, _, header) in mapped.items():
         if key not in map(_squeezed, table.header):
             raise XlflowError(f"--map: there is no column '{header}'. The columns are {', '.join(table.header)}.")
@@ -154,17 +155,15 @@ def _identify(table: RawTable, mapped: Mapping[str, tuple[str, str, str]]) -> tu
         if name:
             places[name], units[name] = place, unit
 
-    first = table.rows[0][1] if table.rows else []
     below = {
-        name: str(first[p]).strip("[]() ") for name, p in places.items() if p < len(first) and first[p] is not None
+        name: str(cell).strip("[]() ") for name, p in places.items() for cell in table.cells[p].head(1) if cell != ""
     }
     quantities = [text for name, text in below.items() if getattr(ARGUMENTS[name], "unit", "")]
     if any(find_unit(text) and text not in ("1", "-") for text in quantities) and not any(
         re.fullmatch(r"[-+\d.,eE]*\d", text) for text in quantities if text != "1"
     ):
-        units = {name: unit or below.get(name, "") for name, unit in units.items()}
-        del table.rows[0]
-    return places, units
+        return places, {name: unit or below.get(name, "") for name, unit in units.items()}, table.cells.iloc[1:]
+    return places, units, table.cells
 
 
 def parse_setting(option: str, text: str, decimal: str | None) -> tuple[str, Cell, str]:
@@ -177,26 +176,21 @@ def parse_setting(option: str, text: str, decimal: str | None) -> tuple[str, Cel
     number = re.fullmatch(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*\[?(.*?)\]?", value)
     if not isinstance(accepts, Number) or (not number and accepts.find(value)):
         return name, value, ""
-    cell = notation.numbers({text: [number[1]]}, [1], ",", decimal)[text][0] if number else None
+    cell = notation.numbers({text: pd.Series([number[1]], [1], object)}, ",", decimal)[text].item() if number else None
     if not number or not isinstance(cell, float):
         raise XlflowError(f"{option} {text}: '{value}' is not a number.")
     return name, cell, number[2] or unit
 
 
 def to_function_unit(
-    name: str,
-    cells: Sequence[Cell],
-    unit_text: str,
-    where: str,
-    readings: Readings,
-    is_difference: bool = False,
-) -> list[Cell]:
+    name: str, column: pd.Series, unit_text: str, where: str, readings: Readings, is_difference: bool = False
+) -> pd.Series:
     """Convert to the unit that the functions take."""
     accepts = ARGUMENTS[name]
-    if not isinstance(accepts, Number):
-        return list(cells)
+    if not isinstance(accepts, Number) or (name in _ANY_UNIT and column.dtype == float):
+        return column
     if name in _ANY_UNIT:
-        return [100 * cell if isinstance(cell, PerCent) else cell for cell in cells]
+        return notation.as_column((100 * cell if isinstance(cell, PerCent) else cell for cell in column), column.index)
     wanted_text = measured_unit(readings) if name == MEASURED else accepts.unit or "fraction"
     wanted = UNITS[wanted_text]
     unit = find_unit(unit_text) if unit_text else wanted
@@ -213,4 +207,6 @@ def to_function_unit(
             return float(cell) if wanted.quantity == "ratio" else f"{100 * cell:g}%"
         return float(unit.convert(cell, wanted)) if isinstance(cell, float) and unit != wanted else cell
 
-    return [convert(cell) for cell in cells]
+    if column.dtype == float:
+        return column if unit == wanted else unit.convert(column, wanted)
+    return notation.as_column(map(convert, column), column.index)

@@ -23,6 +23,10 @@ _COMPOUND_FILE = bytes.fromhex("d0cf11e0a1b11ae1")
 _RESAVE = "Open it in Excel and save it as .xlsm or .xlsx first."
 
 
+class OtherFormat(XlflowError):
+    """A file that may be a workbook, but not of the kind that can be edited."""
+
+
 class Package:
     """A workbook's parts by name, in their original order."""
 
@@ -31,7 +35,7 @@ class Package:
         if content.startswith(_COMPOUND_FILE):
             if "EncryptedPackage".encode("utf-16-le") in content:
                 raise XlflowError(f"{name} is encrypted. Remove its password in Excel (File > Info) and save a copy.")
-            raise XlflowError(f"{name} is in the old .xls format. {_RESAVE}")
+            raise OtherFormat(f"{name} is in the old .xls format. {_RESAVE}")
         try:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 self.parts = self._unpack(archive)
@@ -46,9 +50,9 @@ class Package:
             raise self.damaged(str(error)) from None
         self.workbook_part = next((part for _, kind, part in self.related("") if kind == "officeDocument"), "")
         if self.workbook_part.endswith(".bin") or "xl/workbook.bin" in self.parts:
-            raise XlflowError(f"{name} is in the binary .xlsb format. {_RESAVE}")
+            raise OtherFormat(f"{name} is in the binary .xlsb format. {_RESAVE}")
         if self.workbook_part not in self.parts:
-            raise XlflowError(f"{name} is not an Excel workbook. {_RESAVE}")
+            raise OtherFormat(f"{name} is not an Excel workbook. {_RESAVE}")
 
     @classmethod
     def open(cls, path: Path) -> "Package":

@@ -4,7 +4,7 @@ import html
 import math
 import re
 from bisect import bisect_left
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -34,9 +34,32 @@ def _text(xml: str) -> str:
     return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), html.unescape(xml))
 
 
+def escaped(text: str) -> str:
+    """Return text as a sheet's XML spells it."""
+    return escape(_TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text))
+
+
 def rich_text(xml: str) -> str:
     """Return the text of a shared or inline string."""
     return _text("".join(_RUN.findall(xml)))
+
+
+def elements(xml: str) -> Iterator[tuple[Position, re.Match[str]]]:
+    """Yield each cell, and each row's opening tag as column 0."""
+    data = _SHEET_DATA.search(xml)
+    if not data:
+        return
+    row = column = 0
+    for match in _ROW_OR_CELL.finditer(xml, data.end(), max(xml.rfind(f"</{data[1]}sheetData"), 0)):
+        is_row = match[2] is not None
+        place = _POSITION.search(match[2] if is_row else match[3])
+        if is_row:
+            row, column = int(place[2]) if place else row + 1, 0
+        else:
+            row, column = (int(place[2]), column_number(place[1])) if place else (row, column + 1)
+            if not (0 < row <= LAST_ROW and 0 < column <= LAST_COLUMN):
+                raise ValueError("a cell is outside the sheet")
+        yield (row, column), match
 
 
 @dataclass(slots=True)
@@ -58,7 +81,7 @@ class Worksheet:
         self.values: dict[Position, Cell] = {}
         self.formulas: dict[Position, FormulaCell] = {}
         masters: dict[str, Position] = {}
-        for position, match in self._elements():
+        for position, match in elements(self.xml):
             attributes, content = match[3], match[4]
             if not content:
                 continue
@@ -75,23 +98,6 @@ class Worksheet:
                 top, left = masters[cell.shared]
                 cell.text = copied(self.formulas[top, left].text, row - top, column - left)
 
-    def _elements(self) -> Iterator[tuple[Position, re.Match[str]]]:
-        """Yield each cell, and each row's opening tag as column 0."""
-        data = _SHEET_DATA.search(self.xml)
-        if not data:
-            return
-        row = column = 0
-        for match in _ROW_OR_CELL.finditer(self.xml, data.end(), max(self.xml.rfind(f"</{data[1]}sheetData"), 0)):
-            is_row = match[2] is not None
-            place = _POSITION.search(match[2] if is_row else match[3])
-            if is_row:
-                row, column = int(place[2]) if place else row + 1, 0
-            else:
-                row, column = (int(place[2]), column_number(place[1])) if place else (row, column + 1)
-                if not (0 < row <= LAST_ROW and 0 < column <= LAST_COLUMN):
-                    raise ValueError(f"{self.name} has a cell outside the sheet")
-            yield (row, column), match
-
     @cached_property
     def _last_used(self) -> Position:
         used = [(1, 1), *self.values, *self.formulas]
@@ -104,11 +110,6 @@ class Worksheet:
         row, column = self._last_used
         return max(min(area.bottom, row) - area.top + 1, 0) * (min(area.right, column) - area.left + 1) > cells
 
-    def cells_with_styles(self, styles: Collection[str]) -> set[Position]:
-        """Return the cells whose style number is one of these."""
-        cells = ((position, match[3]) for position, match in (self._elements() if styles else ()) if match[3])
-        return {position for position, text in cells if dict(_ATTRIBUTE.findall(text)).get("s", "0") in styles}
-
     def edited(self, values: Mapping[Position, Cell], new_formulas: Mapping[Position, str]) -> str:
         """Return the XML with these saved values and formulas. A shared group that is touched is written out."""
         groups = {self.formulas[p].shared for p in new_formulas if p in self.formulas} - {None}
@@ -117,13 +118,13 @@ class Worksheet:
         edits: list[tuple[int, int, Position, str]] = []
         places: list[tuple[Position, int, int]] = []
         unseen = wanted - self.values.keys() - self.formulas.keys()
-        for position, match in self._elements():
+        for position, match in elements(self.xml):
             if unseen:
                 places.append((position, *match.span()))
             if position in wanted:
                 wanted.discard(position)
                 value = values.get(position, self.values.get(position))
-                xml = _cell_xml(match[1], match[3], match[4] or "", value, texts.get(position))
+                xml = cell_xml(match[1], match[3], match[4] or "", value, texts.get(position))
                 edits.append((*match.span(), position, xml))
         edits += self._insertions({position: values[position] for position in wanted}, places)
         pieces: list[str] = []
@@ -143,7 +144,7 @@ class Worksheet:
         prefix, rows = data[1], {position[0]: end for position, _, end in places if position[1] == 0}
         new_rows: dict[int, str] = {}
         for (row, column), value in sorted(values.items()):
-            xml = _cell_xml(prefix, f' r="{column_letters(column)}{row}"', "", value, None)
+            xml = cell_xml(prefix, f' r="{column_letters(column)}{row}"', "", value, None)
             if row not in rows or self.xml[rows[row] - 2] == "/":
                 new_rows[row] = new_rows.get(row, "") + xml
             else:
@@ -192,14 +193,14 @@ def _read_formula(attribute_text: str, text: str, position: Position) -> Formula
     return cell
 
 
-def _cell_xml(prefix: str, attributes: str, content: str, value: Cell, formula: str | None) -> str:
+def cell_xml(prefix: str, attributes: str, content: str, value: Cell, formula: str | None) -> str:
     old = _FORMULA.search(content)
     element = old[0] if old else ""
     if formula is not None:
         kept = old[1] if old and "shared" not in old[1] else ""
         element = f"<{prefix}f{kept}>{escape(formula)}</{prefix}f>"
     if isinstance(value, str):
-        kind, text = ' t="str"', escape(_TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value))
+        kind, text = ' t="str"', escaped(value)
     elif isinstance(value, bool):
         kind, text = ' t="b"', str(int(value))
     elif isinstance(value, CellError):

@@ -1,0 +1,71 @@
+"""A CSV file's records, each with its line number and its count of cells."""
+
+import codecs
+import io
+
+import numpy as np
+import pandas as pd
+
+from xlflow.errors import XlflowError
+
+MOST_CELLS = 50_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_UNSEEN = {"\r\n": "\n", "\r": "\n", "\u200b": "", "\ufeff": "", "\x1a": "", "\0": "\ufffd"}
+_END = "\x01"  # a last cell on every line: pandas pads a short row without a word
+
+
+def decoded(content: bytes, name: str, encoding: str | None) -> str:
+    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    start = content[:400]
+    if not marked and start.count(0) > len(start) // 4:
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or marked or "utf-8")
+    except (UnicodeError, LookupError) as error:
+        if encoding or marked:
+            raise XlflowError(f"{name} cannot be decoded ({error}). Give its encoding with --encoding.") from None
+        # Digits are the same in every code page, and a misread unit is refused by name.
+        text = content.decode("cp1252", "replace")
+    for old, new in _UNSEEN.items():
+        text = text.replace(old, new)
+    return text
+
+
+def records(text: str, delimiter: str, name: str, most: int, is_whole: bool = True) -> tuple[pd.DataFrame, pd.Series]:
+    """Return up to `most` records as text by line number, and how many cells each has."""
+    lines = text.split("\n", most)[:most]
+    width = max(line.count(delimiter) for line in lines) + (10 if '"' in text else 2)
+    if width * len(lines) > MOST_CELLS:
+        raise XlflowError(f"{name} is too large: the limit is {MOST_CELLS:,} cells.")
+    marked = f"{delimiter}{_END}\n".join([*lines, ""])
+    options = {"sep": delimiter, "names": range(width), "skipinitialspace": True, "dtype": object, "na_filter": False}
+    try:
+        table = pd.read_csv(io.StringIO(marked), **options)
+    except pd.errors.ParserError:
+        try:  # with its last quote closed, so that the check below can name the row
+            table = pd.read_csv(io.StringIO(f'{marked}"{delimiter}{_END}'), **options)
+        except pd.errors.ParserError as error:
+            raise XlflowError(f"{name} cannot be read: {str(error).strip()}.") from None
+    cells = table.to_numpy(copy=True)
+    lengths = (cells == _END).argmax(axis=1)
+    cells[np.arange(len(cells)), lengths] = ""
+    breaks = np.zeros(len(cells), int)
+    for row, column in (
+        np.argwhere(np.frompyfunc(lambda cell: "\n" in cell, 1, 1)(cells)) if len(cells) < len(lines) else ()
+    ):
+        cell = cells[row, column] = cells[row, column].replace(f"{delimiter}{_END}", "")
+        # A quote that never closes would swallow the rows below it.
+        if is_whole and cell.count(delimiter) >= 4 * cell.count("\n") - 4 * cell.endswith("\n") > 0:
+            raise XlflowError(
+                f"{name} cannot be read at row {row + 1 + breaks.sum()}: a quote is opened and not closed."
+            )
+        breaks[row] += cell.count("\n")
+    numbers = 1 + np.arange(len(cells)) + breaks.cumsum() - breaks
+    stripped = np.frompyfunc(str.strip, 1, 1)(cells[:, : lengths.max()])
+    return pd.DataFrame(stripped, numbers, dtype=object), pd.Series(lengths, numbers)
