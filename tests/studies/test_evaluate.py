@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -167,6 +168,22 @@ def test_bad_rows_are_listed_and_spoil_nothing(evaluate):
     assert all(reason in entry["reason"] for reason, entry in zip(reasons, result["left_out"], strict=True))
 
 
+def test_the_first_releases_json_is_still_given(evaluate):
+    def flat(result, path=()):
+        items = result.items() if isinstance(result, dict) else enumerate(result) if isinstance(result, list) else None
+        return (
+            {path: result}
+            if items is None
+            else {k: v for key, item in items for k, v in flat(item, (*path, key)).items()}
+        )
+
+    released = flat(json.loads((Path(__file__).parents[1] / "data/release_1/evaluate.json").read_text()))
+    found = flat(evaluate(CLEAN + BAD_ROWS, "--uncertainty", "p1=1%", model="all"))
+    assert {key: found[key] for key in released} == {
+        key: approx(value, rel=1e-6) if type(value) is float else value for key, value in released.items()
+    }
+
+
 def test_without_measured_flow_it_predicts(evaluate, tmp_path, xlflow):
     result = evaluate(CASE, "-o", tmp_path / "report.xlsx")
     assert result["predicted"] == approx(FLOWS) and headline(result) == [24, None, None, None]
@@ -197,10 +214,17 @@ def test_the_report_is_live_and_text_stays_text(evaluate, calc, tmp_path):
         == "d_choke"
     )
     values = recalculate(Package.open(tmp_path / "report.xlsx")).values
+    assert not differences(values, report), "the saved values are not what the formulas give"
     assert not differences(values, Opened(calc.recalculate(tmp_path / "report.xlsx")), 1e-6)
 
     edited = report.typed({report.under("Tests", "m_measured [kg/s]"): 1e3}, tmp_path / "edited.xlsx")
     assert Opened(calc.recalculate(edited)).row("Ranking", "ModSachdeva", 4) != EXPECTED
+
+
+def test_a_table_too_long_for_its_report_is_refused_before_the_models_run(evaluate, tmp_path, monkeypatch):
+    monkeypatch.setattr("xlflow.templates.evaluation.MOST_CELLS", 24 * 15)
+    monkeypatch.setattr("xlflow.studies.study.Study.run", None)
+    assert "leave out -o" in evaluate(CLEAN, "-o", tmp_path / "report.xlsx")
 
 
 def test_the_family_follows_from_the_columns(evaluate):
@@ -242,6 +266,7 @@ def test_standard_rates_and_an_area_curve_per_well(evaluate, calc, tmp_path):
     assert result["predicted"] == approx(flow, rel=2e-3) and result["mean_abs_error_pct"] is None
     assert result["area_curve"]["cross_validated"]["mean_abs_error_pct"] < 0.5
     values = recalculate(Package.open(tmp_path / "report.xlsx")).values
+    assert not differences(values, Opened(tmp_path / "report.xlsx"), 1e-6)
     flows = {at: value for at, value in values.items() if at.sheet == "Tests"}
     assert not differences(flows, Opened(calc.recalculate(tmp_path / "report.xlsx")), 1e-6)
     del table["m_measured"]

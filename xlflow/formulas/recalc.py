@@ -1,6 +1,6 @@
 """Recalculate a workbook with no spreadsheet program. Only saved values change."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,18 +11,13 @@ from xlflow.formulas.engine import Engine, Unevaluated
 from xlflow.formulas.graph import Graph
 from xlflow.formulas.syntax import FormulaError
 from xlflow.formulas.translate import Translator
+from xlflow.progress import Progress, quiet
 from xlflow.udf.cells import Cell, CellError
 from xlflow.vba.project import VbaProject
 from xlflow.xlsx.package import Package
 from xlflow.xlsx.references import Address
 from xlflow.xlsx.workbook import Book, filled_by
 from xlflow.xlsx.worksheet import FormulaCell
-
-Progress = Callable[[str], None]
-
-
-def quiet(stage: str) -> None:
-    """Report no progress."""
 
 
 class Recalculation(NamedTuple):

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from xlflow.errors import XlflowError
 from xlflow.files import check_output, write_whole
-from xlflow.formulas.recalc import Progress, quiet
 from xlflow.migration import report
 from xlflow.migration.plan import Options, migrate
+from xlflow.progress import Progress, quiet
 from xlflow.xlsx.package import Package
 
 _TERMINAL_LINES = 300

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from xlflow.errors import XlflowError
 from xlflow.formulas import syntax
 from xlflow.formulas.graph import Graph
-from xlflow.formulas.recalc import Progress, quiet
 from xlflow.formulas.syntax import Call
 from xlflow.formulas.translate import OURS
 from xlflow.legacy.catalogue import DEFECTS, VBA_FUNCTIONS
@@ -15,6 +14,7 @@ from xlflow.migration.outcome import Migration
 from xlflow.migration.solver_cells import SolverCell
 from xlflow.migration.uses import LEGACY, Usage, check_results, find_uses
 from xlflow.migration.verdicts import Verdicts, decide, definitions
+from xlflow.progress import Progress, quiet
 from xlflow.udf import FUNCTIONS
 from xlflow.vba.fingerprint import is_as_printed
 from xlflow.vba.project import VbaProject

@@ -7,8 +7,8 @@ from xlflow.legacy.catalogue import DEFECTS, FLOW_FUNCTIONS
 from xlflow.migration.outcome import Change, Migration
 from xlflow.migration.solver_cells import SolverCell
 from xlflow.migration.uses import NOTICEABLE, Usage
-from xlflow.terminal import shortened
 from xlflow.udf.cells import Cell
+from xlflow.wording import shortened
 from xlflow.xlsx.target import Target
 
 

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from xlflow.errors import XlflowError
 from xlflow.studies.steps import Text
 from xlflow.studies.study import ModelRun, Study
@@ -12,24 +15,22 @@ from xlflow.udf.cells import Cell, Grid
 
 
 class Budget(NamedTuple):
-    """`inputs` are Flow_uncertainty's three columns, and `result` its row."""
+    """`inputs` are Flow_uncertainty's three columns, and `result` its row by name."""
 
     row: int
     inputs: Grid
-    result: list[Cell]
+    result: dict[str, Cell]
     shares: dict[str, Cell]
 
 
 def typical_budget(study: Study, run: ModelRun, settings: Sequence[str]) -> Budget | None:
     """Return the budget at the row with the median flow. A setting is NAME=1% or NAME=0.2 bar."""
-    flows = sorted((flow, place) for place, flow in enumerate(study.predictions(run)) if flow)
-    if not settings or not flows:
+    flows = study.predictions(run).replace(0, np.nan).dropna()
+    if not settings or flows.empty:
         return None
-    place = flows[len(flows) // 2][1]
-    values: dict[str, Cell] = {}
-    for name, key in run.flow.arguments.items():
-        value = key.text if isinstance(key, Text) else study.values[key]
-        values[name] = value[place][0] if isinstance(value, list) else value
+    row = flows.sort_values(kind="stable").index[len(flows) // 2]
+    known = study.frame.loc[row].dropna().to_dict() | study.constants
+    values = {name: key.text if isinstance(key, Text) else known.get(key) for name, key in run.flow.arguments.items()}
 
     spreads: dict[str, Cell] = {}
     for text in settings:
@@ -42,7 +43,7 @@ def typical_budget(study: Study, run: ModelRun, settings: Sequence[str]) -> Budg
         spreads[name] = (
             value * amount / 100
             if unit == "%"
-            else to_function_unit(name, [amount], unit, where, study.readings, True)[0]
+            else to_function_unit(name, pd.Series([amount]), unit, where, study.readings, True).item()
         )
     inputs: Grid = [[name, value, spreads.get(name)] for name, value in values.items()]
     result = FUNCTIONS["Flow_uncertainty"](run.flow.function, inputs)
@@ -50,4 +51,4 @@ def typical_budget(study: Study, run: ModelRun, settings: Sequence[str]) -> Budg
         return None
     effects = FUNCTIONS["Uncertainty_budget"](run.flow.function, inputs)
     shares = {name: share for name, (_, share) in zip(values, effects, strict=True) if name in spreads}
-    return Budget(study.readings.row_numbers[place], inputs, result[0], shares)
+    return Budget(int(row), inputs, dict(zip(FUNCTIONS["Flow_uncertainty"].body.items, result[0], strict=True)), shares)

@@ -1,10 +1,15 @@
-"""The calculation as worksheet-function calls, which run in Python and also print as the report's formulas."""
+"""The calculation as worksheet-function calls, which run on a table's columns and also print as a report's formulas."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from xlflow.udf import FUNCTIONS
-from xlflow.udf.cells import BLANK, Cell, as_grid
+import numpy as np
+import pandas as pd
+
+from xlflow.tables.notation import only_numbers
+from xlflow.udf import FUNCTIONS, calls
+from xlflow.udf.arrays import as_arguments
+from xlflow.udf.cells import as_grid
 from xlflow.udf.examples import literal
 
 
@@ -20,9 +25,17 @@ class Step(NamedTuple):
     function: str
     arguments: Mapping[str, str | Text]
 
-    def run(self, values: Mapping[str, Any]) -> Any:
-        cells = {name: key.text if isinstance(key, Text) else values[key] for name, key in self.arguments.items()}
-        return FUNCTIONS[self.function](**cells)
+    def run(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Return every item by name, as a sheet would show it: a column each, or a cell each for a summary."""
+        function = FUNCTIONS[self.function]
+        given = {name: key.text if isinstance(key, Text) else values[key] for name, key in self.arguments.items()}
+        arrays = {name: value.to_numpy() if isinstance(value, pd.Series) else value for name, value in given.items()}
+        body, arguments = function.body, as_arguments(function, function.bind(**arrays)[0])
+        if function.reduces:
+            cells = np.array(as_grid(calls.summary(body, arguments))[0], object)
+            return dict(zip(body.items, np.broadcast_to(cells, len(body.items)), strict=True))
+        call = calls.Call(body, arguments, explain=bool(function.details))
+        return {item: call.as_cells(item, result) for item, result in call.run().items()}
 
     def formula(self, refer: Callable[[str], str]) -> str:
         """Return the call. An argument left out in the middle is empty text, which every host reads as blank."""
@@ -33,9 +46,11 @@ class Step(NamedTuple):
         return f"{self.function}({','.join(texts)})"
 
     def item(self, name: str) -> "Step":
-        """Return the call for one item of this function's details."""
-        details = FUNCTIONS[self.function].details
-        return Step(details.name if details else self.function, {**self.arguments, "item": Text(name)})
+        """Return the call for one item of this function's results."""
+        function = FUNCTIONS[self.function]
+        if name == function.body.items[0] or not function.details:
+            return self
+        return Step(function.details.name, {**self.arguments, "item": Text(name)})
 
 
 class Product(NamedTuple):
@@ -45,20 +60,10 @@ class Product(NamedTuple):
     operator: str
     right: str
 
-    def run(self, values: Mapping[str, Any]) -> list[list[Cell]]:
-        return [[self._cell(a, b)] for (a,), (b,) in zip(values[self.left], values[self.right], strict=True)]
-
-    def _cell(self, left: Cell, right: Cell) -> Cell:
-        if not (isinstance(left, float) and isinstance(right, float) and right > 0):
-            return BLANK
-        return left * right if self.operator == "*" else left / right
+    def run(self, values: Mapping[str, Any]) -> pd.Series:
+        left, right = only_numbers(values[self.left]), only_numbers(values[self.right])
+        return (left * right if self.operator == "*" else left / right).where(right > 0)
 
     def formula(self, refer: Callable[[str], str]) -> str:
         left, right = refer(self.left), refer(self.right)
-        return f'IF(COUNT({left},{right})=2,IF({right}>0,{left}{self.operator}{right},""),"")'
-
-
-def as_column(result: Any, rows: int) -> list[list[Cell]]:
-    """Return a result as a column; one that depends on constants alone is repeated."""
-    grid = as_grid(result)
-    return grid if len(grid) == rows else [list(grid[0]) for _ in range(rows)]
+        return f'IF(ISNUMBER({left})*ISNUMBER({right}),IF({right}>0,{left}{self.operator}{right},""),"")'

@@ -1,16 +1,20 @@
 """Plan and run the evaluation of one table."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import ChainMap, Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from xlflow.errors import XlflowError
-from xlflow.formulas.recalc import Progress, quiet
 from xlflow.meters.over_reading import MODELS as WET_GAS_MODELS
-from xlflow.studies.steps import Product, Step, Text, as_column
+from xlflow.progress import Progress, quiet
+from xlflow.studies.steps import Product, Step, Text
 from xlflow.tables import families
-from xlflow.tables.families import MEASURED, PHASE_SPLIT, TYPICAL, Family
+from xlflow.tables.families import MEASURED, PHASE_SPLIT, TYPICAL
+from xlflow.tables.notation import only_numbers
 from xlflow.tables.readings import Readings
 from xlflow.udf import FUNCTIONS
 from xlflow.udf.arguments import plain_name
@@ -26,118 +30,110 @@ class ModelRun:
     name: str
     flow: Step
     calls: dict[str, Step] = field(default_factory=dict)
-    tables: dict[str, list[Cell]] = field(default_factory=dict)
+    tables: dict[str, dict[str, Cell]] = field(default_factory=dict)
     left_out: dict[int, str] = field(default_factory=dict)  # by row number in the file
     notes: Counter[str] = field(default_factory=Counter)
 
 
 class Study:
-    """Every column of an evaluation: `values` has them all, and `steps` says how the derived ones arise."""
+    """Every column of an evaluation: `frame` has them all, and `steps` says how the derived ones arise."""
 
-    def __init__(self, readings: Readings, family: Family, fit_slip: bool) -> None:
-        self.readings, self.family, self.fit_slip = readings, family, fit_slip
-        self.rows = len(readings.row_numbers)
+    def __init__(self, readings: Readings, model: str, family: str | None = None, fit_slip: bool = False) -> None:
+        self.readings, self.fit_slip = readings, fit_slip
+        self.family, self.models = families.choose(model, family, readings)
+        meter = readings.constants.get("meter")
+        if self.family.name == "wet-gas" and isinstance(meter, str) and len(self.models) > 1:
+            suited = {n for n, m in WET_GAS_MODELS.items() if m.any_meter or plain_name(m.meter) == plain_name(meter)}
+            self.models = [name for name in self.models if name in suited]
+        self.frame, self.constants = readings.frame.copy(), dict(readings.constants)
+        self.values: Mapping[str, Any] = ChainMap(self.constants, self.frame)
         self.assumptions: list[str] = []
         self.steps: dict[str, Step | Product] = {}
         self.runs: list[ModelRun] = []
         self.used: set[str] = set()
-        self.by_opening = family.name == "choke" and families.fits_area_curve(readings)
-        if fit_slip and (family.name != "choke" or self.by_opening):
+        self.by_opening = self.family.name == "choke" and families.fits_area_curve(readings)
+        if fit_slip and (self.family.name != "choke" or self.by_opening):
             raise XlflowError("--fit-slip is for choke tables with a d_choke column or constant.")
         self._complete_readings()
-        self.values: dict[str, Any] = {name: [[cell] for cell in cells] for name, cells in readings.columns.items()}
-        self.values |= readings.constants
-        self._earlier_notes: list[list[list[Cell]]] = []
+        self.inputs = list(self.frame)
+        self._earlier_notes: list[Any] = []
         self._derive_black_oil()
-        self.is_measured = any(cell not in (None, "") for (cell,) in self.values.get(MEASURED, ()))
+        self.is_measured = MEASURED in self.frame and bool(
+            (self.frame[MEASURED].notna() & (self.frame[MEASURED] != "")).any()
+        )
         if self.by_opening and not self.is_measured:
             raise XlflowError("An opening needs measured flows to fit its area curve. Add m_measured, or d_choke.")
 
     def _complete_readings(self) -> None:
-        readings = self.readings
-        if self.by_opening and "opening" in readings.constants:
-            readings.columns["opening"] = [readings.constants.pop("opening")] * self.rows
-        if self.family.name == "choke" and "p_down" not in readings:
-            p1, dp = (readings.columns.get(name) or [readings.constants[name]] * self.rows for name in ("p1", "dp"))
-            readings.columns["p_down"] = [
-                a - b if isinstance(a, float) and isinstance(b, float) else b for a, b in zip(p1, dp, strict=True)
-            ]
+        if self.by_opening and "opening" in self.constants:
+            self.frame["opening"] = self.constants.pop("opening")
+        if self.family.name == "choke" and "p_down" not in self.values:
+            p1, dp = (pd.Series(self.values[name], self.frame.index) for name in ("p1", "dp"))
+            difference = only_numbers(p1) - only_numbers(dp)
+            self.frame["p_down"] = difference.where(difference.notna(), dp)
             self.used.add("dp")
             self.assumptions.append("p_down is p1 less dp.")
-        if families.has_black_oil(readings):
-            for parameter in self.family.function.parameters[: self.family.function.required]:
-                if parameter.name in TYPICAL and parameter.name not in readings:
-                    readings.constants[parameter.name] = TYPICAL[parameter.name]
-                    self.assumptions.append(
-                        f"{parameter.name} is taken as {TYPICAL[parameter.name]:g}; --set changes it."
-                    )
+        if families.has_black_oil(self.values):
+            for name in (parameter.name for parameter in self.family.function.parameters if not parameter.optional):
+                if name in TYPICAL and name not in self.values:
+                    self.constants[name] = TYPICAL[name]
+                    self.assumptions.append(f"{name} is taken as {TYPICAL[name]:g}; --set changes it.")
 
     def step(self, function: str, **arguments: str | Text) -> Step:
         """Return a call with these arguments, and every other one that the study has a value for."""
         given = {p.name: p.name for p in FUNCTIONS[function].parameters if p.name in self.values}
-        step = Step(
-            function,
-            given | {name: key for name, key in arguments.items() if isinstance(key, Text) or key in self.values},
-        )
-        self.used.update(key for key in step.arguments.values() if isinstance(key, str))
-        return step
+        chosen = {name: key for name, key in arguments.items() if isinstance(key, Text) or key in self.values}
+        self.used.update(key for key in (given | chosen).values() if isinstance(key, str))
+        return Step(function, given | chosen)
 
-    def derive(self, key: str, step: Step | Product) -> None:
-        self.steps[key] = step
-        self.values[key] = as_column(step.run(self.values), self.rows)
+    def derive(self, step: Step, items: Mapping[str, str]) -> Any:
+        """Make a column of each of a call's items that `items` has a key for, and return the call's notes."""
+        results = step.run(self.values)
+        for key, item in items.items():
+            if item in results:
+                self.steps[key] = step.item(item)
+                column = np.broadcast_to(results[item], len(self.frame))
+                self.frame[key] = pd.Series(column, self.frame.index, column.dtype)
+        return results.get("notes", "")
 
     def _derive_black_oil(self) -> None:
         needed = [name for name in PHASE_SPLIT if name not in self.values]
         if self.family.name not in ("choke", "wet-gas") or not needed:
             return
         if families.has_rates(self.values):
-            rates = self.step("Standard_mass_flow")
-            self._earlier_notes.append(as_column(rates.item("notes").run(self.values), self.rows))
-            for name in ("GOR", "water_cut"):
-                if name not in self.values:
-                    self.derive(name, rates.item(name))
+            items = {name: name for name in ("GOR", "water_cut") if name not in self.values}
             if MEASURED not in self.values and self.family.name == "choke":
-                self.derive(MEASURED, rates)
+                items[MEASURED] = "flow"
                 self.assumptions.append("The measured flow is the mass of the oil, gas and water rates.")
-        fluid = self.step("BlackOil_x_gas", p="p1")
-        self._earlier_notes.append(as_column(fluid.item("notes").run(self.values), self.rows))
-        for name in needed:
-            self.derive(name, fluid.item(name))
+            self._earlier_notes.append(self.derive(self.step("Standard_mass_flow"), items))
+        self._earlier_notes.append(self.derive(self.step("BlackOil_x_gas", p="p1"), {name: name for name in needed}))
         self.assumptions.append(f"{', '.join(needed)}: by black-oil correlations, not a compositional flash.")
 
-    def run(self, models: Sequence[str], progress: Progress = quiet) -> None:
-        meter = self.readings.constants.get("meter")
-        if self.family.name == "wet-gas" and isinstance(meter, str) and len(models) > 1:
-            suited = {n for n, m in WET_GAS_MODELS.items() if m.any_meter or plain_name(m.meter) == plain_name(meter)}
-            models = [name for name in models if name in suited]
-        for place, name in enumerate(models, 1):
-            progress(f"{name} ({place} of {len(models)})")
+    def run(self, progress: Progress = quiet) -> None:
+        for place, name in enumerate(self.models):
+            progress(f"Running {name}", place / len(self.models))
             self.runs.append(self._run_model(name))
-        if all(len(run.left_out) == self.rows and not any(self.predictions(run)) for run in self.runs):
+        if all(len(run.left_out) == len(self.frame) and not self.predictions(run).any() for run in self.runs):
             row, reason = next(iter(self.runs[0].left_out.items()))
             raise XlflowError(f"No row can be computed. Row {row}: {reason}.")
         self.runs.sort(key=self.score)
 
-    def predictions(self, run: ModelRun) -> list[float | None]:
-        return [cell if isinstance(cell, float) else None for (cell,) in self.values[run.name]]
+    def predictions(self, run: ModelRun) -> pd.Series:
+        return only_numbers(self.frame[run.name])
 
     def score(self, run: ModelRun) -> float:
         """Return the absolute error that ranks a model: at its defaults, or cross-validated for an area curve."""
-        table, place = ("calibration", -2) if self.by_opening else ("all", 2)
-        score = run.tables[table][place] if table in run.tables else None
+        table, prefix = ("calibration", "cross_validated_") if self.by_opening else ("all", "")
+        score = run.tables.get(table, {}).get(f"{prefix}mean_abs_error_pct")
         return score if isinstance(score, float) else float("inf")
 
     def _run_model(self, name: str) -> ModelRun:
         model = Text(name)
         run = ModelRun(name, self.step("Choke_flux" if self.by_opening else self.family.function.name, model=model))
+        result = {f"{name} flux" if self.by_opening else name: FUNCTIONS[run.flow.function].body.items[0]}
+        notes = self.derive(run.flow, result | {f"{name} notes": "notes", f"{name} regime": "regime"})
         if self.by_opening:
-            self._fit_area_curve(run)
-        else:
-            self.derive(name, run.flow)
-        if FUNCTIONS[run.flow.function].details:
-            self.derive(f"{name} notes", run.flow.item("notes"))
-        if self.family.name == "choke":
-            self.derive(f"{name} regime", run.flow.item("regime"))
+            self._fit_area_curve(name)
         if self.is_measured:
             pair = {"predicted": name, "measured": MEASURED}
             run.calls["all"] = self.step("Error_table", **pair)
@@ -153,52 +149,53 @@ class Study:
             else:
                 calibration = self.step("Calibrate_factor", **pair, dates="date")
             run.calls["calibration"] = calibration
-            for key, call in run.calls.items():
-                table = call.run(self.values)
-                run.tables[key] = table[0] if isinstance(table, list) else [table] * 14
-        self._explain(run)
+            run.tables = {key: call.run(self.values) for key, call in run.calls.items()}
+        self._explain(run, [*self._earlier_notes, notes])
         return run
 
-    def _fit_area_curve(self, run: ModelRun) -> None:
-        name = run.name
-        self.derive(f"{name} flux", run.flow)
-        self.derive(f"{name} test area", Product(MEASURED, "/", f"{name} flux"))
+    def _multiply(self, key: str, product: Product) -> None:
+        self.steps[key], self.frame[key] = product, product.run(self.values)
+
+    def _fit_area_curve(self, name: str) -> None:
+        self._multiply(f"{name} test area", Product(MEASURED, "/", f"{name} flux"))
         tests = {
             "test_openings": "opening",
             "test_areas": f"{name} test area",
             "test_dates": "date",
             "test_wells": "well",
         }
-        self.derive(f"{name} area", self.step("Area_curve", on_date="date", **tests))
-        self.derive(name, Product(f"{name} area", "*", f"{name} flux"))
+        self.derive(self.step("Area_curve", on_date="date", **tests), {f"{name} area": "result"})
+        self._multiply(name, Product(f"{name} area", "*", f"{name} flux"))
 
-    def _explain(self, run: ModelRun) -> None:
+    def _explain(self, run: ModelRun, sources: Sequence[Any]) -> None:
         """Say for each row why it is not in the statistics, and count the notes on the others."""
-        sources = [*self._earlier_notes, self.values.get(f"{run.name} notes", [[""]] * self.rows)]
-        for place, number in enumerate(self.readings.row_numbers):
-            notes = [str(source[place][0]) for source in sources if source[place][0]]
-            if isinstance(self.values[run.name][place][0], float):
-                run.notes.update(note for text in notes for note in text.split("; "))
-                reason = self._unmeasured(place)
-            else:
-                reason = self.readings.faults.get(place) or "; ".join(notes) or self._unexplained(run, place)
-            if reason:
-                run.left_out[number] = reason
+        notes = np.full(len(self.frame), "", object)
+        for source in sources:
+            notes = np.where((notes != "") & (source != ""), notes + "; ", notes) + source
+        computed = self.predictions(run).notna()
+        for text, count in Counter(notes[computed]).items():
+            run.notes.update({note: count for note in text.split("; ") if note})
+        failed = self.readings.faults.reindex(self.frame.index).fillna(pd.Series(notes, self.frame.index, object))
+        reasons = self._unmeasured().where(computed, failed.where(failed != "", self._unexplained(run, ~computed)))
+        run.left_out = reasons[reasons != ""].to_dict()
 
-    def _unmeasured(self, place: int) -> str:
-        if not self.is_measured:
-            return ""
-        (measured,) = self.values[MEASURED][place]
-        if not (isinstance(measured, float) and 0 < measured < float("inf")):
-            return f"{MEASURED} is {'blank' if measured is None else 'not a number above 0'}, so it is only predicted"
-        if "date" in self.readings.columns and not isinstance(self.values["date"][place][0], float):
-            return "its date cannot be read, so it is left out of the calibration only"
-        return ""
+    def _unmeasured(self) -> pd.Series:
+        reasons = pd.Series("", self.frame.index, object)
+        if self.is_measured:
+            if "date" in self.frame:
+                undated = only_numbers(self.frame["date"]).isna()
+                reasons[undated] = "its date cannot be read, so it is left out of the calibration only"
+            usable = only_numbers(self.frame[MEASURED]).between(0, np.inf, "neither")
+            reasons[~usable] = f"{MEASURED} is not a number above 0, so it is only predicted"
+            reasons[self.frame[MEASURED].isna()] = f"{MEASURED} is blank, so it is only predicted"
+        return reasons
 
-    def _unexplained(self, run: ModelRun, place: int) -> str:
-        wanted = [key for key in run.flow.arguments.values() if key in self.readings.columns]
-        wanted += [key for key in ("opening", "date") if self.by_opening and key in self.readings.columns]
-        unusable = [str(key) for key in wanted if not isinstance(self.values[str(key)][place][0], float)]
-        if unusable:
-            return f"no number in {', '.join(unusable)}"
-        return "no pressure drop, or its well has fewer than 3 tests" if self.by_opening else "a value is out of range"
+    def _unexplained(self, run: ModelRun, rows: pd.Series) -> pd.Series:
+        wanted = [
+            key for key in (*run.flow.arguments.values(), *("opening", "date") * self.by_opening) if key in self.inputs
+        ]
+        unusable = pd.Series("", self.frame.index[rows], object)
+        for key in wanted:
+            unusable[only_numbers(self.frame[key][rows]).isna()] += f", {key}"
+        usual = "no pressure drop, or its well has fewer than 3 tests" if self.by_opening else "a value is out of range"
+        return unusable.map(lambda keys: f"no number in {keys[2:]}" if keys else usual)

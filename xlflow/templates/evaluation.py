@@ -1,14 +1,10 @@
 """A study as a workbook with live formulas."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from xlflow.errors import XlflowError
-from xlflow.formulas.recalc import Progress
-from xlflow.studies import summary
-from xlflow.studies.budget import Budget
-from xlflow.studies.steps import Step
-from xlflow.studies.study import REGIMES, Study
+from xlflow.studies.study import REGIMES, ModelRun, Study
+from xlflow.studies.summary import Evaluation
 from xlflow.tables.families import ARGUMENTS, MEASURED
 from xlflow.templates.layout import charts, comparison
 from xlflow.templates.layout.charts import Series
@@ -20,23 +16,31 @@ from xlflow.xlsx.workbook import MOST_CELLS
 _CARRIED = 3  # columns that were not used, kept so that rows can be recognised
 
 
-def build(study: Study, source: str, budgets: Mapping[str, Budget | None], target: Target, progress: Progress) -> bytes:
-    if study.rows * (len(study.readings.columns) + len(study.steps) + _CARRIED + 1) > 0.95 * MOST_CELLS:
-        raise XlflowError(f"The report would pass the limit of {MOST_CELLS:,} cells. Run one model, or use --json.")
-    progress("Writing the report")
-    book = Writer(f"Evaluation of {source}")
-    names = [run.name for run in study.runs]
-    what = f"{study.rows} rows; {study.family.measures} in {study.family.unit}. The formulas need the xlflow add-in."
+def check_size(study: Study) -> None:
+    """Refuse a report that would be too long, before the models run."""
+    columns = 1 + min(study.readings.ignored.shape[1], _CARRIED) + study.frame.shape[1]
+    columns += len(study.models) * (6 if study.by_opening else 3 if study.family.name == "choke" else 2)
+    if len(study.frame) * columns > 0.95 * MOST_CELLS:
+        raise XlflowError(
+            f"The report would pass the limit of {MOST_CELLS:,} cells. Run fewer models or rows, or leave out -o."
+        )
+
+
+def build(results: Evaluation, source: str, target: Target) -> bytes:
+    study, names, book = results.study, list(results), Writer(f"Evaluation of {source}")
+    what = (
+        f"{len(study.frame)} rows; {study.family.measures} in {study.family.unit}. The formulas need the xlflow add-in."
+    )
     if study.is_measured:
-        ranking = book.sheet("Ranking", f"Evaluation of {source}", what, *summary.remarks(study))
+        ranking = book.sheet("Ranking", f"Evaluation of {source}", what, *results.remarks)
         plots = book.sheet("Charts", "Parity and residuals", f"At most {comparison.MOST_POINTS} rows, evenly spaced.")
         tests = _tests(book.sheet("Tests", "The tests in SI units, and each model's flow"), study)
         _ranking(ranking, study, tests)
     else:
-        tests = _tests(book.sheet("Tests", f"Predictions for {source}", what, *summary.remarks(study)), study)
+        tests = _tests(book.sheet("Tests", f"Predictions for {source}", what, *results.remarks), study)
     _constants(book, study)
-    _left_out(book, study)
-    _uncertainty(book, study, budgets)
+    _left_out(book, results)
+    _uncertainty(book, results)
     if study.is_measured:
         points, guides = comparison.chart_points(
             comparison.data_sheet(plots), tests, MEASURED, {n: n for n in names}, True
@@ -46,7 +50,7 @@ def build(study: Study, source: str, budgets: Mapping[str, Budget | None], targe
             titles = f"{name}: residuals", f"Measured [{study.family.unit}]", "Error [%]"
             series = [Series(name, points[f"{name} x"], points[f"{name} error"], "points")]
             charts.scatter(plots, titles=titles, series=series, x_axis={"min": 0}, **place)
-    return book.finish(target, progress=progress)
+    return book.finish(target)
 
 
 def _typed(cell: Cell) -> Any:
@@ -63,42 +67,43 @@ def _header(study: Study, key: str) -> str:
 
 
 def _tests(sheet: Sheet, study: Study) -> Table:
-    readings = study.readings
-
     def refer(key: str) -> str:
-        return f"Set_{key}" if key in readings.constants else f"{{{key}}}"
+        return f"Set_{key}" if key in study.constants else f"{{{key}}}"
 
-    columns = [Column("row", "Row in the file", readings.row_numbers, size=9)]
-    for place, (header, cells) in enumerate(list(readings.ignored.items())[:_CARRIED]):
-        columns.append(Column(f"carried {place}", header[:60], list(map(_typed, cells)), size=14))
-    for key, cells in readings.columns.items():
+    columns = [Column("row", "Row in the file", study.frame.index.astype(float).tolist(), size=9)]
+    for place, (header, cells) in enumerate(study.readings.ignored.iloc[:, :_CARRIED].items()):
+        columns.append(Column(f"carried {place}", header[:60], cells.tolist(), size=14))
+    for key in study.inputs:
         shown = "yyyy-mm-dd" if key == "date" else "General"
-        columns.append(Column(key, _header(study, key), list(map(_typed, cells)), style="input", number_format=shown))
+        columns.append(Column(key, _header(study, key), study.frame[key].tolist(), style="input", number_format=shown))
     flows = [run.name for run in study.runs]
     for key in sorted(
         study.steps, key=lambda key: flows.index(key) if key in flows else len(flows) + key.endswith("notes")
     ):
-        step = study.steps[key]
-        formula = {"whole" if isinstance(step, Step) else "each": step.formula(refer)}
         style, size = "result" if key in flows else "working", 50 if key.endswith("notes") else 14
-        columns.append(Column(key, _header(study, key), style=style, size=size, **formula))  # type: ignore[arg-type]
-    return sheet.table(study.rows, columns, freeze=True)
+        formula = study.steps[key].formula(refer)
+        columns.append(
+            Column(key, _header(study, key), study.frame[key].tolist(), whole=formula, style=style, size=size)
+        )
+    return sheet.long_table(columns)
 
 
 def _ranking(sheet: Sheet, study: Study, tests: Table) -> None:
     def refer(key: str) -> str:
-        return f"Set_{key}" if key in study.readings.constants else tests[key]
+        return f"Set_{key}" if key in study.constants else tests[key]
 
-    def arguments(step: Step) -> str:
-        return step.formula(refer).removeprefix("Error_table(")[:-1]
+    def errors(label: Column, cases: list[tuple[ModelRun, str]], *beside: Column) -> Table:
+        calls, results = (
+            [run.calls[key].formula(refer) for run, key in cases],
+            [run.tables[key].values() for run, key in cases],
+        )
+        return comparison.error_table(sheet, [label], calls, beside, results)
 
     runs = study.runs
     models = Column("model", "Model", [run.name for run in runs], size=20)
     rank = Column("rank", "Rank", style="result", size=12)
     sheet.heading("With each well's area curve" if study.by_opening else "At the default coefficients")
-    overall = comparison.error_table(
-        sheet, [models], [arguments(run.calls["all"]) for run in runs], [] if study.by_opening else [rank]
-    )
+    overall = errors(models, [(run, "all") for run in runs], *[rank] * (not study.by_opening))
 
     split = "each period predicted from earlier ones" if "date" in study.values else "5-fold"
     sheet.heading(f"Fitted and cross-validated ({split})")
@@ -113,7 +118,14 @@ def _ranking(sheet: Sheet, study: Study, tests: Table) -> None:
     )
     calibrated = sheet.table(len(runs), [models, *columns, *([rank] if study.by_opening else [])])
     for row, run in enumerate(runs):
-        sheet.across(calibrated, columns[0].key, columns[-1].key, row, run.calls["calibration"].formula(refer))
+        sheet.across(
+            calibrated,
+            columns[0].key,
+            columns[-1].key,
+            row,
+            run.calls["calibration"].formula(refer),
+            run.tables["calibration"].values(),
+        )
         table, key = (calibrated, "cv abs") if study.by_opening else (overall, "abs")
         score = table.cell(key, row)
         place = Formula(f'IF(ISNUMBER({score}),RANK({score},{table[key]},1),"")')
@@ -123,34 +135,32 @@ def _ranking(sheet: Sheet, study: Study, tests: Table) -> None:
         sheet.heading("By regime")
         cases = [(run, regime) for run in runs for regime in REGIMES]
         labels = Column("model", "Model and regime", [f"{run.name}, {regime}" for run, regime in cases], size=24)
-        comparison.error_table(sheet, [labels], [arguments(run.calls[regime]) for run, regime in cases])
+        errors(labels, cases)
 
 
 def _constants(book: Writer, study: Study) -> None:
-    if constants := study.readings.constants:
+    if constants := study.constants:
         fields = [
             Field(key, value, getattr(ARGUMENTS[key], "unit", ""), f"Set_{key}") for key, value in constants.items()
         ]
         book.sheet("Constants", "Constants").fields("For all rows", *fields)
 
 
-def _left_out(book: Writer, study: Study) -> None:
-    entries = summary.left_out(study)
-    count = f"{len({row for row, _ in entries})} of {study.rows} rows, when this report was made."
+def _left_out(book: Writer, results: Evaluation) -> None:
+    entries = results.left_out()
+    count = f"{len({row for row, _, _ in entries})} of {len(results.study.frame)} rows, when this report was made."
     sheet = book.sheet("Left out", "Rows that are not in the statistics", count)
     if entries:
-        models = ["all" if len(names) == len(study.runs) else ", ".join(names) for names in entries.values()]
-        columns = [
-            Column("row", "Row in the file", [row for row, _ in entries]),
-            Column("models", "Models", models, size=24),
-            Column("reason", "Reason", [reason for _, reason in entries], size=100),
-        ]
-        sheet.table(len(entries), columns, freeze=True)
+        rows, reasons, models = zip(*entries, strict=True)
+        models_column = Column("models", "Models", [names or "all" for names in models], size=24)
+        sheet.long_table(
+            [Column("row", "Row in the file", rows), models_column, Column("reason", "Reason", reasons, size=100)]
+        )
 
 
-def _uncertainty(book: Writer, study: Study, budgets: Mapping[str, Budget | None]) -> None:
-    best = study.runs[0]
-    if (budget := budgets[best.name]) is None:
+def _uncertainty(book: Writer, results: Evaluation) -> None:
+    best = results.study.runs[0]
+    if (budget := results.budgets[best.name]) is None:
         return
     note = f"First order, with independent inputs, at row {budget.row}: the one with the median flow."
     sheet = book.sheet("Uncertainty", f"Uncertainty of {best.flow.function}, {best.name}", note)

@@ -74,7 +74,7 @@ def build(target: Target) -> bytes:
         "Error statistics of the rows that you filled in",
         "Computed by the correct equations, at the CD cells of Statistics. Empty until Your inputs has rows.",
     )
-    calls = [f"{inputs[name]},{inputs['measured']}" for name in MODELS]
+    calls = [f"Error_table({inputs[name]},{inputs['measured']})" for name in MODELS]
     comparison.error_table(live, [Column("model", "Model", list(MODELS), size=16)], calls)
     worked_example.add(book)
     live_points, live_guides = comparison.chart_points(

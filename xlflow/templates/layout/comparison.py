@@ -1,10 +1,11 @@
 """The error analysis that every workbook shares: statistics, a fitted factor and parity charts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from xlflow.templates.layout import charts
 from xlflow.templates.layout.charts import PARKED, Series
 from xlflow.templates.layout.sheets import Column, Field, Formula, Sheet, Table
+from xlflow.udf.cells import Cell
 
 MOST_POINTS = 500  # in a chart; a longer table is sampled evenly
 STATISTICS = ("Mean error ε₁ [%]", "Absolute error ε₂ [%]", "Standard deviation σ [%]")
@@ -18,15 +19,21 @@ def statistics_columns(prefix: str = "", key: str = "") -> list[Column]:
     return columns
 
 
-def error_table(sheet: Sheet, labels: Sequence[Column], calls: Sequence[str], beside: Sequence[Column] = ()) -> Table:
-    """Write one live Error_table call a row; `calls` are their arguments."""
+def error_table(
+    sheet: Sheet,
+    labels: Sequence[Column],
+    calls: Sequence[str],
+    beside: Sequence[Column] = (),
+    results: Sequence[Iterable[Cell]] = (),
+) -> Table:
+    """Write one live call of Error_table a row, with its `results` if they are known."""
     fit = [
         Column("r2", "R²", style="result", number_format="0.0000"),
         Column("factor", "Fitted correction factor", style="result", number_format="0.000"),
     ]
     table = sheet.table(len(calls), [*labels, *statistics_columns(), *fit, *beside])
-    for row, arguments in enumerate(calls):
-        sheet.across(table, "rows", "factor", row, f"Error_table({arguments})")
+    for row, call in enumerate(calls):
+        sheet.across(table, "rows", "factor", row, call, results[row] if results else ())
     return table
 
 
@@ -91,6 +98,6 @@ def against_reference(
         ),
         label_size=20,
     )
-    calls = [f"{tests[model]},{tests['reference']}" for model in models]
+    calls = [f"Error_table({tests[model]},{tests['reference']})" for model in models]
     table = error_table(sheet, [Column("model", "Model", models, size=20)], calls, beside)
     sheet.book.raw.define_name(f"{name}_models", "=" + table["model"])

@@ -3,7 +3,7 @@
 import io
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -11,12 +11,17 @@ from typing import Any, NamedTuple
 import xlsxwriter
 
 from xlflow.errors import XlflowError
-from xlflow.formulas.recalc import Progress, quiet, recalculate
+from xlflow.formulas import syntax
+from xlflow.formulas.recalc import calculate
+from xlflow.formulas.resolve import Block, walk_through_names
+from xlflow.templates.layout.long_table import LongColumn, LongTable
 from xlflow.udf import FUNCTIONS
+from xlflow.udf.cells import Cell
 from xlflow.xlsx.links import address_calls
 from xlflow.xlsx.package import Package
-from xlflow.xlsx.references import column_letters, quoted
+from xlflow.xlsx.references import Address, column_letters, quoted
 from xlflow.xlsx.target import Target
+from xlflow.xlsx.workbook import Book
 
 NAVY = "#1F3864"
 _LINE = {"border": 1, "border_color": "#D0D5DD"}
@@ -173,15 +178,34 @@ class Sheet:
             rule = {"validate": "list", "source": list(choices)}
             self.raw.data_validation(top - 1, column - 1, bottom - 1, column - 1, rule)
 
-    def table(self, rows: int, columns: Sequence[Column], freeze: bool = False) -> Table:
+    def _header(self, rows: int, columns: Sequence[Column], freeze: bool) -> Table:
         places = {column.key: number for number, column in enumerate(columns, 1)}
         table = Table(self.name, self.row + 1, rows, places, {column.key: column.header for column in columns})
         lines = max(sum(len(textwrap.wrap(s, int(c.size))) for s in c.header.split("\n")) for c in columns)
         self.raw.set_row(self.row - 1, 15 * lines + 4)
-        whole = {key: table.local(key) for key in table.columns}
         for number, column in enumerate(columns, 1):
             self.widen(number, column.size)
             self.write(self.row, number, column.header, "header")
+        if freeze:
+            self.raw.freeze_panes(self.row, 1)
+            self.raw.repeat_rows(self.row - 1)
+        self.row = table.bottom + 2
+        return table
+
+    def long_table(self, columns: Sequence[Column]) -> Table:
+        """End the sheet with many rows. A column with a `whole` formula brings its results as `values`."""
+        table = self._header(len(columns[0].values), columns, freeze=True)
+        whole = {key: table.local(key) for key in table.columns}
+        looks = [self.book.format(column.style, column.number_format)._get_xf_index() for column in columns]
+        long = [LongColumn(c.values, look, c.whole.format_map(whole)) for c, look in zip(columns, looks, strict=True)]
+        part = f"xl/worksheets/sheet{self.raw.index + 1}.xml"
+        self.book.long_tables[self.name] = LongTable(self.name, part, table.top, long)
+        return table
+
+    def table(self, rows: int, columns: Sequence[Column], freeze: bool = False) -> Table:
+        table = self._header(rows, columns, freeze)
+        whole = {key: table.local(key) for key in table.columns}
+        for number, column in enumerate(columns, 1):
             self._offer(column.choices, table.top, number, table.bottom)
             if column.whole:
                 corners = table.top - 1, number - 1, table.bottom - 1, number + column.width - 2
@@ -194,19 +218,18 @@ class Sheet:
                 if offset < len(column.values):
                     value = column.values[offset]
                 self.write(row, number, value, column.style, column.number_format)
-        if freeze:
-            self.raw.freeze_panes(self.row, 1)
-            self.raw.repeat_rows(self.row - 1)
-        self.row = table.bottom + 2
         return table
 
-    def across(self, table: Table, key: str, last_key: str, row: int, formula: str) -> None:
-        """Fill part of a table's row with one array formula; `row` counts from 0."""
+    def across(
+        self, table: Table, key: str, last_key: str, row: int, formula: str, results: Iterable[Cell] = ()
+    ) -> None:
+        """Fill part of a table's row with an array formula; `row` counts from 0. On a long table, give `results`."""
         at, left, right = table.top + row - 1, table.columns[key] - 1, table.columns[last_key] - 1
         looks = [self.raw.table[at][column].format for column in range(left, right + 1)]
         self.raw.write_array_formula(at, left, at, right, "{=" + formula + "}", looks[0], "")
         for column, look in enumerate(looks[1:], left + 1):
             self.raw.write_blank(at, column, None, look)
+        self.book.known |= {Address(self.name, at + 1, column): cell for column, cell in enumerate(results, left + 1)}
 
 
 class Writer:
@@ -217,6 +240,8 @@ class Writer:
         self.raw = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
         self.raw.set_properties({"title": title, "author": "xlflow", "created": datetime(2026, 1, 1)})
         self._formats: dict[tuple[str, str], Any] = {}
+        self.long_tables: dict[str, LongTable] = {}
+        self.known: dict[Address, Cell] = {}
 
     def format(self, style: str, number_format: str = "General") -> Any:
         if (style, number_format) not in self._formats:
@@ -237,12 +262,32 @@ class Writer:
         sheet.row += 1
         return sheet
 
-    def finish(self, target: Target, calculated: bool = True, progress: Progress = quiet) -> bytes:
+    def finish(self, target: Target, calculated: bool = True) -> bytes:
         """Return the file, with saved values so that it reads in Protected View."""
         self.raw.close()
         package = Package(self._buffer.getvalue(), "the new workbook")
-        if calculated and (kept := recalculate(package, progress).kept):
-            address, reason = next(iter(kept.items()))
-            raise XlflowError(f"The new workbook's formula in {address} {reason}.")
+        if calculated:
+            self._calculate(Book(package))
+        # The first row of a long table has all its formulas, so the others need not be searched for calls.
+        for table in self.long_tables.values():
+            table.write(package, 0, 1)
         address_calls(package, target, FUNCTIONS)
+        for table in self.long_tables.values():
+            table.write(package, 1, None)
         return package.to_bytes()
+
+    def _calculate(self, book: Book) -> None:
+        """Work out the formulas whose results are not known. They may read single cells of a long table."""
+        cells = {at: cell for at, cell in book.formula_cells() if at not in self.known}
+        nodes = (n for at, cell in cells.items() for n in walk_through_names(book, syntax.parse(cell.text), at))
+        read = (
+            {node.corner for node in nodes if isinstance(node, Block) and node.sheet in self.long_tables}
+            if self.long_tables
+            else set()
+        )
+        values, kept = calculate(
+            book, (), cells, self.known | {at: self.long_tables[at.sheet].value(*at[1:]) for at in read}
+        )
+        for address, reason in kept.items():
+            raise XlflowError(f"The new workbook's formula in {address} {reason}.")
+        book.store(values | self.known)
