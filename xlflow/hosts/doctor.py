@@ -8,7 +8,18 @@ from typing import Any
 from xlflow.hosts.checks import REINSTALL, Check
 from xlflow.xlsx.target import Target
 
-_LIBRARIES = ("numpy", "scipy", "iapws", "pyaga8", "xlwings", "formualizer", "pyopenvba", "xlsxwriter")
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "iapws",
+    "pyaga8",
+    "xlwings",
+    "formualizer",
+    "pyopenvba",
+    "xlsxwriter",
+    "pandas",
+    "python_calamine",
+)
 
 
 def _attempt(what: str, action: Callable[[], Any]) -> Check:

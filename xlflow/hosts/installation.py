@@ -16,7 +16,6 @@ from xlflow.formulas.recalc import recalculate
 from xlflow.hosts.excel.setup import ExcelProfile
 from xlflow.hosts.libreoffice.setup import LibreOfficeProfile
 from xlflow.templates import TEMPLATES
-from xlflow.terminal import aligned
 from xlflow.xlsx.package import Package
 from xlflow.xlsx.target import Target
 from xlflow.xlsx.workbook import Book
@@ -71,7 +70,10 @@ def schuller_table() -> list[str]:
     for row in range(first, first + 5):
         name, cd, count, *errors = (cells[row, column] for column in range(1, 10))
         rows.append([str(name), f"{cd:g}", f"{count:g}", *(f"{error:.2f}" for error in errors)])
-    return ["The thesis's predictions on Schüller's tests, recalculated:", *aligned(rows)]
+    return [
+        "The thesis's predictions on Schüller's tests, recalculated:",
+        *("{:12}{:>6}{:>6}{:>8}{:>7}{:>7}{:>17}{:>7}{:>7}".format(*row) for row in rows),
+    ]
 
 
 def install(home: Path, templates: Path, signed_add_in: Path | None = None) -> Iterator[str]:

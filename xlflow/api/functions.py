@@ -1,0 +1,129 @@
+"""The worksheet functions for scripts, each made from its one declaration."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from xlflow.tables.notation import day_numbers
+from xlflow.udf import FUNCTIONS, CellError, WorksheetFunction, calls
+from xlflow.udf.arguments import Name, Number, Table
+from xlflow.udf.arrays import as_arguments
+from xlflow.udf.calls import Call
+from xlflow.udf.cells import BLANK, as_grid
+from xlflow.udf.screening import Parameter
+
+
+def describe(function: WorksheetFunction) -> str:
+    """Return a function's help, with its arguments and their units."""
+    if function.reduces:
+        returns = f"Labelled {', '.join(function.body.items)}." if function.returns_table else "A float."
+    elif function.is_details:
+        returns = "A DataFrame with a row for each case, or with `item` that one column."
+    else:
+        returns = "A float, an array or a Series, as the arguments are. A bad or missing row is NaN."
+    lines = (f"{p.name}{' : optional' * p.optional}\n    {p.accepts.describe()}" for p in function.parameters)
+    return "\n".join([function.doc, "", "Parameters", "-" * 10, *lines, "", "Returns", "-" * 7, returns])
+
+
+def for_scripts(name: str) -> Callable[..., Any]:
+    function = FUNCTIONS[name]
+
+    def call(*arguments: Any, **named: Any) -> Any:
+        return _call(function, *function.bind(*arguments, **named))
+
+    call.__name__ = call.__qualname__ = name
+    call.__module__, call.__doc__, call.__annotations__ = "xlflow", describe(function), {}
+    call.__dict__["__signature__"] = function.__signature__
+    return call
+
+
+def _plain(parameter: Parameter, value: Any) -> Any:
+    """Return a single value or an array, with dates as day numbers and NaN for whatever is missing."""
+    if isinstance(parameter.accepts, Table) and parameter.accepts.labelled and isinstance(value, Mapping | pd.Series):
+        return [list(pair) for pair in value.items()]
+    if isinstance(value, pd.DataFrame) and not isinstance(parameter.accepts, Table):
+        raise ValueError(f"{parameter.name} is a DataFrame. Give one of its columns.")
+    if isinstance(value, date | np.datetime64):
+        return day_numbers(pd.Series([value])).item()
+    if not isinstance(value, pd.Series | pd.DataFrame | pd.Index | Iterable) or isinstance(value, str):
+        return None if pd.isna(value) else value
+    if isinstance(value, np.ndarray | pd.Series) and isinstance(value.dtype, np.dtype) and value.dtype.kind in "fiu":
+        return np.asarray(value) if value.ndim else value.item()
+    cells = np.array(pd.Series(value) if isinstance(value, np.ndarray) and value.ndim == 1 else value, dtype=object)
+    if pd.api.types.infer_dtype(cells.ravel()) in ("datetime", "datetime64", "date"):
+        return day_numbers(pd.Series(cells.ravel())).to_numpy().reshape(cells.shape)
+    return np.where(pd.isna(cells), np.nan, cells)
+
+
+def _shared_index(series: dict[str, Any]) -> pd.Index | None:
+    indexes = [(name, value.index) for name, value in series.items() if isinstance(value, pd.Series)]
+    for name, index in indexes[1:]:
+        if not index.equals(indexes[0][1]):
+            raise ValueError(f"{indexes[0][0]} and {name} have different indexes. Align them first.")
+    return indexes[0][1] if indexes else None
+
+
+def _call(function: WorksheetFunction, values: list[Any], item: Any) -> Any:
+    parameters = function.body.parameters
+    given = dict(zip((parameter.name for parameter in parameters), values, strict=True))
+    tables = {p.name for p in parameters if isinstance(p.accepts, Table)}
+    _shared_index({name: given[name] for name in given if name in tables})
+    index = _shared_index({name: given[name] for name in given if name not in tables})
+    plain = {p.name: _plain(p, given[p.name]) for p in parameters}
+    shapes = {
+        name: value.shape for name, value in plain.items() if isinstance(value, np.ndarray) and name not in tables
+    }
+    try:
+        shape = np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        raise ValueError(f"The arguments' shapes do not fit: {shapes}.") from None
+    if index is not None and shape != index.shape:
+        raise ValueError(f"The arguments' shapes do not fit the Series' {len(index)} rows: {shapes}.")
+    plain |= {name: np.broadcast_to(plain[name], shape).reshape(-1) for name in shapes}
+    if not function.is_details:
+        _check_names(parameters, plain)
+    arguments = as_arguments(function, list(plain.values())) if math.prod(shape) else []
+    if function.reduces:
+        return _summary(function, calls.summary(function.body, arguments) if arguments else BLANK)
+
+    if function.is_details and item is not None and not (item := function.item_named(item)):
+        raise ValueError(f"item must be one of {', '.join(function.body.items)}, notes.")
+    explain = function.is_details or item is not None
+    nothing = dict.fromkeys((*function.body.items, calls.NOTES), np.empty(0))
+    results = Call(function.body, arguments, explain, in_script=True).run() if arguments else nothing
+    results = {name: np.resize(r, shape).ravel() if r.size < math.prod(shape) else r for name, r in results.items()}
+    if function.is_details and item is None:
+        return pd.DataFrame(results, index)
+    result = results[item or function.body.items[0]].reshape(shape)
+    if index is not None:
+        return pd.Series(result, index, name=item or function.name, copy=False)
+    return result if shape else result.item()
+
+
+def _check_names(parameters: Iterable[Parameter], values: Mapping[str, Any]) -> None:
+    """One wrong name for all rows is a slip in the script, not a bad row."""
+    for parameter in parameters:
+        accepts, value = parameter.accepts, values[parameter.name]
+        takes_names = isinstance(accepts, Name) and (accepts.choices or not isinstance(accepts, Number))
+        if (
+            takes_names
+            and value.__class__ is str
+            and value
+            and isinstance(accepts, Name)
+            and accepts.find(value) is None
+        ):
+            raise ValueError(f"{parameter.name} cannot be {value!r}. {accepts.describe()}.")
+
+
+def _summary(function: WorksheetFunction, result: Any) -> Any:
+    rows = [
+        [np.nan if cell == BLANK or isinstance(cell, CellError) else cell for cell in row] for row in as_grid(result)
+    ]
+    if not function.returns_table:
+        return rows[0][0]
+    table = pd.DataFrame(rows if isinstance(result, list) else np.nan, range(len(rows)), function.body.items)
+    return table if function.name == "Uncertainty_budget" else table.iloc[0].rename(function.name)

@@ -1,0 +1,67 @@
+"""xlflow evaluate."""
+
+import json
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from xlflow.cli import options as o
+from xlflow.cli import terminal
+from xlflow.errors import XlflowError
+from xlflow.files import check_output, write_whole
+
+
+class Kind(StrEnum):
+    CHOKE = "choke"
+    GEOTHERMAL = "geothermal"
+    WET_GAS = "wet-gas"
+    GILBERT = "gilbert"
+
+
+def evaluate(
+    table: Annotated[Path, Argument(metavar="TABLE", help="A CSV file or a workbook of tests.")],
+    model: Annotated[str, Option(metavar="NAME", help="A model, or all.")],
+    output: Annotated[Path | None, Option("--output", "-o", help="The report workbook.")] = None,
+    as_json: Annotated[bool, Option("--json", help="Print an object keyed by model.")] = False,
+    maps: o.Maps = None,
+    constants: o.Constants = None,
+    fit_slip: Annotated[bool, Option("--fit-slip", help="Calibrate the slip exponent with CD.")] = False,
+    uncertainty: Annotated[list[str] | None, Option(help='An input\'s, as "p1=1%" or "p1=0.2 bar".')] = None,
+    family: Annotated[Kind | None, Option(help="If the columns fit more than one.")] = None,
+    sheet: o.SheetName = None,
+    decimal: o.DecimalMark = None,
+    dates: o.Dates = None,
+    encoding: o.Encoding = None,
+    target: o.For = o.USUAL_TARGET,
+) -> None:
+    """Run, rank and calibrate models on your own tests."""
+    from xlflow.cli.evaluation_text import show
+    from xlflow.studies.study import Study
+    from xlflow.studies.summary import Evaluation
+    from xlflow.tables import readings
+
+    if output:
+        from xlflow.templates import evaluation as report
+
+        check_output(output, table)
+        if output.suffix.lower() != ".xlsx":
+            raise XlflowError("The report is a workbook: its name must end in .xlsx.")
+    with terminal.progress() as progress:
+        progress(f"Reading {table.name}")
+        reading = readings.ReadOptions(maps or (), constants or (), sheet, encoding, decimal, dates)
+        study = Study(readings.read(table, reading), model, family, fit_slip)
+        if output:
+            report.check_size(study)
+        study.run(progress)
+        results = Evaluation(study, uncertainty or ())
+        if output:
+            progress("Writing the report")
+            write_whole(output, report.build(results, table.name, target))
+    if as_json:
+        print(json.dumps(results, indent=2, allow_nan=False))
+        sys.stderr.writelines(f"{remark}\n" for remark in results.remarks)
+    else:
+        show(results, output)

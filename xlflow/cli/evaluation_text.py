@@ -1,0 +1,80 @@
+"""An evaluation on the terminal."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from xlflow.analysis.statistics import Errors
+from xlflow.cli.terminal import print_table
+from xlflow.studies.summary import Evaluation
+from xlflow.wording import shortened
+
+_LISTED = 20  # rows of a list, if there is a report to look in
+
+
+def _shown(value: Any, digits: int = 2) -> str:
+    return "-" if value is None else f"{value:.{digits}f}" if isinstance(value, float) else str(value)
+
+
+def _interval(fit: Mapping[str, Any]) -> str:
+    ends = fit["ci95"]
+    return _shown(fit["value"], 4) + (f" ({ends[0]:.4f} to {ends[1]:.4f})" if ends else " (no interval)")
+
+
+def _statistics(results: Evaluation) -> None:
+    if not results.study.by_opening:
+        rows = []
+        for name, result in results.items():
+            groups = {f"  {regime}": errors for regime, errors in result.get("by_regime", {}).items() if errors["rows"]}
+            for label, errors in ({name: result} | groups).items():
+                rows.append([label, *(_shown(errors[key]) for key in Errors._fields), _shown(errors["r2"], 4)])
+        print_table(["Default coefficients", "rows", "mean %", "abs %", "std %", "R2"], rows)
+        print()
+    fits = {name: result.get("calibrated") or result["area_curve"] for name, result in results.items()}
+    first = next(iter(fits.values()))
+    keys = [key for key in ("CD", "factor", "slip_exponent") if key in first]
+    headers = [*(f"{key} (95 %)" for key in keys), "fitted abs %", f"cross-validated abs % ({first['split']})"]
+    rows = []
+    for name, fit in fits.items():
+        errors = (_shown(fit[key]["mean_abs_error_pct"]) for key in ("fitted", "cross_validated"))
+        rows.append([name, *(_interval(fit[key]) for key in keys), *errors])
+    print_table(["Area curve" if results.study.by_opening else "Calibrated", *headers], rows)
+
+
+def show(results: Evaluation, report: Path | None) -> None:
+    study, longest = results.study, _LISTED if report else None
+    size = len(study.frame)
+    print(
+        f"{size} rows, {study.family.name} models, {study.family.measures} in {study.family.unit}.",
+        *results.remarks,
+        "",
+        sep="\n",
+    )
+    if study.is_measured:
+        _statistics(results)
+    else:
+        flows = pd.DataFrame({run.name: study.predictions(run) for run in study.runs}).rename_axis(columns="Row")
+        print(flows.to_string(na_rep="-", float_format="{:.6g}".format, max_rows=longest, min_rows=longest))
+    for name, budget in results.budgets.items():
+        if budget:
+            relative, share = _shown(budget.result["uncertainty_pct"]), _shown(budget.result["largest_variance_pct"], 0)
+            largest = budget.result["largest"]
+            print(f"{name}, row {budget.row}: uncertainty {relative} %; {largest} gives {share} % of its variance.")
+    if missing := results.left_out():
+        lines = [f"row {row}: {reason}" + (models and f" ({models})") for row, reason, models in missing]
+        print(
+            f"\n{len({row for row, _, _ in missing})} of {size} rows are left out:",
+            *shortened(lines, longest, "in the report"),
+            sep="\n",
+        )
+    notes: dict[str, list[str]] = {}
+    for run in study.runs:
+        for note, count in run.notes.items():
+            notes.setdefault(f"{count} row(s): {note}", []).append(run.name)
+    if notes:
+        lines = [text + f" ({', '.join(names)})" * (len(names) < len(results)) for text, names in notes.items()]
+        print("\nNotes on computed rows:", *shortened(lines), sep="\n")
+    if report:
+        print(f"\nWrote {report}.")

@@ -1,0 +1,33 @@
+"""xlflow recalc."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from xlflow.cli import options as o
+from xlflow.cli import terminal
+from xlflow.wording import shortened
+
+_LISTED = 50
+
+
+def _list(heading: str, entries: Mapping[Any, Any]) -> None:
+    if entries:
+        lines = [f"{address} {remark}" for address, remark in entries.items()]
+        print(heading.format(len(entries)), *shortened(lines, _LISTED), sep="\n")
+
+
+def recalc(
+    source: o.Source,
+    output: Annotated[Path, Option("--output", "-o", help="The recalculated copy.")],
+) -> None:
+    """Recalculate a workbook with no spreadsheet program. Its macros are never run."""
+    from xlflow.formulas.recalc import recalculate_file
+
+    with terminal.progress() as progress:
+        result = recalculate_file(source, output, progress)
+    print(f"Recalculated {len(result.values)} cells and wrote {output}.")
+    _list("{} cell(s) end in an error:", result.errors)
+    _list("Warning: {} formula(s) keep their saved value, and cells that use them follow from it:", result.kept)

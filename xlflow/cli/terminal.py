@@ -1,0 +1,63 @@
+"""Tables and progress on the terminal."""
+
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.table import Column, Table
+
+from xlflow.progress import Progress
+
+_PATIENCE = 3  # seconds before a log gets a line
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print the first column to the left and the others to the right. Nothing is cut, and no text is read as markup."""
+    columns = (Column(header, justify="right" if place else "left") for place, header in enumerate(headers))
+    table = Table(*columns, box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*row)
+    Console(width=1000, markup=False, emoji=False, highlight=False).print(table)
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """Show the current stage on standard error: as a bar on a terminal, and in a log once a run is long."""
+    with _bar() if sys.stderr.isatty() else _log() as report:
+        yield report
+
+
+@contextmanager
+def _bar() -> Iterator[Progress]:
+    from rich import progress as bars
+
+    columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.TimeElapsedColumn()
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as shown:
+
+        def report(stage: str, done: float | None = None) -> None:
+            for task in shown.task_ids:
+                shown.remove_task(task)
+            shown.add_task(stage, total=None if done is None else 100, completed=round(100 * (done or 0)))
+
+        yield report
+
+
+@contextmanager
+def _log() -> Iterator[Progress]:
+    stages, finished = ["Starting"], threading.Event()
+
+    def tick() -> None:
+        seconds, shown = 0, ""
+        while not finished.wait(1):
+            seconds += 1
+            if seconds >= _PATIENCE and (stages[-1] != shown or seconds % 10 == 0):
+                shown = stages[-1]
+                print(f"[{seconds} s] {shown}", file=sys.stderr, flush=True)
+
+    threading.Thread(target=tick, daemon=True).start()
+    try:
+        yield lambda stage, done=None: stages.append(stage)
+    finally:
+        finished.set()
