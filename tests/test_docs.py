@@ -14,10 +14,11 @@ from tests.migration.test_migration import LEFT, RIGHT, boundary_row
 from tests.studies.test_evaluate import CLEAN
 from tests.support.workbooks import make
 from xlflow.formulas.recalc import recalculate
+from xlflow.udf import FUNCTIONS
 from xlflow.xlsx.package import Package
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]}
 
 
 def lines_in(language):
@@ -46,14 +47,20 @@ def test_commands(line, tmp_path, xlflow, monkeypatch):
 
 
 @pytest.mark.parametrize("name", [path.name for path, text in PAGES.items() if "```pycon" in text])
-def test_python(name):
+def test_python(name, monkeypatch):
+    monkeypatch.chdir(ROOT)
     results = doctest.testfile(str(ROOT / "docs" / name), module_relative=False, encoding="utf-8")
     assert results.attempted and not results.failed
 
 
 def test_the_reference_is_current():
-    page = runpy.run_path(str(ROOT / "docs/make_reference.py"))["page"]()
-    assert page == PAGES[ROOT / "docs/reference.md"], "run python docs/make_reference.py"
+    for name, text in runpy.run_path(str(ROOT / "docs/make_reference.py"))["pages"]().items():
+        assert (ROOT / name).read_text("utf-8") == text, "run python docs/make_reference.py"
+
+
+def test_links_to_the_one_long_reference_still_lead_somewhere():
+    index = PAGES[ROOT / "docs/reference.md"]
+    assert all(f'<a id="{name.lower()}">' in index for name in FUNCTIONS) and "\n## Units\n" in index
 
 
 def test_links():
