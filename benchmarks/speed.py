@@ -1,6 +1,6 @@
 """Every speed and memory figure of docs/performance.md, as ratios measured in one run.
 
-python benchmarks/speed.py [functions] [start] [size] [commands] [libreoffice]; all by default.
+python benchmarks/speed.py [functions] [tables] [start] [size] [commands] [libreoffice]; all by default.
 """
 
 import math
@@ -8,6 +8,7 @@ import platform
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import fluids
@@ -18,6 +19,7 @@ from pvtlib.metering import differential_pressure_flowmeters as pvtlib
 from scipy.optimize import brentq, elementwise
 from timing import fastest, finish, report
 
+import xlflow
 from xlflow import udf
 
 ROWS = 100_000
@@ -59,31 +61,46 @@ def saturation_by_iapws(p1, *_):
     IAPWS97(P=p1 / 1e6, x=0), IAPWS97(P=p1 / 1e6, x=1)
 
 
-def compare(what, ours, peers, columns, sample, target):
-    """Time a range call with the constants as single cells, and again with every argument a range."""
-    history, all_ranges = workloads.as_cells(columns), workloads.as_cells(columns, ROWS)
-    rows = [[cells[row][0] for cells in all_ranges] for row in range(sample)]
-    flows = ours(*history)
+def compare(what, name, peers, columns, sample, targets, *model):
+    """Time a sheet's range call with the constants as single cells, and a script's with every argument an array."""
+    history, arrays = workloads.as_cells(columns), [np.array(array) for array in np.broadcast_arrays(*columns)]
+    rows = np.array(arrays).T[:sample].tolist()
+    in_sheet, in_script = partial(getattr(udf, name), *model, *history), partial(getattr(xlflow, name), *model, *arrays)
     for peer in peers:
         expected = peer(*rows[0])
-        assert expected is None or math.isclose(expected, flows[0][0], rel_tol=5e-5), what
+        assert expected is None or np.allclose([in_sheet()[0][0], in_script()[0]], expected, rtol=5e-5, atol=0), what
     jobs = [lambda peer=peer: [peer(*row) for row in rows] for peer in peers]
-    mixed, ranged, *theirs = fastest(lambda: ours(*history), lambda: ours(*all_ranges), *jobs)
+    cells, script, *theirs = fastest(in_sheet, in_script, *jobs)
     peer_row = min(theirs) / sample
-    report(what, peer_row * ROWS / mixed, target, note=f"{mixed / ROWS * 1e6:.2f} and {peer_row * 1e6:.0f} µs a row")
-    report("  with the constants as ranges too", peer_row * ROWS / ranged)
+    report(
+        what, peer_row * ROWS / cells, targets[0], note=f"{cells / ROWS * 1e6:.2f} and {peer_row * 1e6:.0f} µs a row"
+    )
+    report(
+        "  from a script, every argument an array",
+        peer_row * ROWS / script,
+        targets[1],
+        note=f"{script / ROWS * 1e6:.2f} µs",
+    )
 
 
 def functions():
-    def venturi(*cells):
-        return udf.WetGas_flow("ISO11583-Venturi", *cells)
-
+    venturi = partial(udf.WetGas_flow, "ISO11583-Venturi")
     wet, orifice, choke, well = (make(ROWS) for make in workloads.HISTORIES)
-    compare("ISO/TR 11583 Venturi, times faster than pvtlib", venturi, [venturi_by_pvtlib], wet, 400, 200)
+    compare(
+        "ISO/TR 11583 Venturi, times faster than pvtlib",
+        "WetGas_flow",
+        [venturi_by_pvtlib],
+        wet,
+        400,
+        (200, 500),
+        "ISO11583-Venturi",
+    )
     peers = [orifice_by_fluids, orifice_by_pvtlib]
-    compare("ISO 5167 orifice, than the faster of fluids and pvtlib", udf.Orifice_flow, peers, orifice, 2000, 20)
-    compare("Modified Sachdeva, than brentq", udf.ModSachdeva_flow, [sachdeva_by_brentq], choke, 3000, 20)
-    compare("Helbig-Zarrouk, than iapws's two states", udf.HelbigZarrouk_flow, [saturation_by_iapws], well, 100, 500)
+    compare("ISO 5167 orifice, than the faster of fluids and pvtlib", "Orifice_flow", peers, orifice, 2000, (20, 100))
+    compare("Modified Sachdeva, than brentq", "ModSachdeva_flow", [sachdeva_by_brentq], choke, 3000, (20, 50))
+    compare(
+        "Helbig-Zarrouk, than iapws's two states", "HelbigZarrouk_flow", [saturation_by_iapws], well, 100, (500, 500)
+    )
 
     rows = np.array(np.broadcast_arrays(*wet)).T[:300].tolist()
     ours, theirs = fastest(lambda: [venturi(*r) for r in rows], lambda: [venturi_by_pvtlib(*r) for r in rows])
@@ -99,6 +116,27 @@ def python(code):
     return subprocess.run(
         [sys.executable, "-c", code], check=True, capture_output=True, text=True, cwd=Path(__file__).parent
     )
+
+
+def command(*arguments):
+    return partial(
+        subprocess.run, [sys.executable, "-m", "xlflow", *map(str, arguments)], check=True, capture_output=True
+    )
+
+
+def tables():
+    with tempfile.TemporaryDirectory() as name:
+        table, output = workloads.choke_table(Path(name), ROWS), Path(name, "report.xlsx")
+        evaluate = "evaluate", table, "--model", "ModSachdeva"
+        ours, reading = fastest(
+            command(*evaluate, "--json"), partial(python, f"import pandas; pandas.read_csv({str(table)!r})"), repeats=5
+        )
+        report(
+            "evaluate --json, over a process that only reads the file", ours / reading, at_most=5, note=f"{ours:.1f} s"
+        )
+        plain = partial(python, f"import workloads; workloads.plain_cells({str(output)!r}, {ROWS}, 15)")
+        ours, writing = fastest(command(*evaluate, "-o", output), plain, repeats=2)
+        report("evaluate -o, over XlsxWriter writing as many cells", ours / writing, at_most=2, note=f"{ours:.1f} s")
 
 
 def start():
@@ -129,8 +167,7 @@ def commands():
         for what, prepare in workloads.COMMANDS.items():
             times = []
             for rows in (ROWS // 10, ROWS):
-                command = [sys.executable, "-m", "xlflow", *map(str, prepare(Path(name), rows))]
-                times += fastest(lambda c=command: subprocess.run(c, check=True, capture_output=True), repeats=1)
+                times += fastest(command(*prepare(Path(name), rows)), repeats=1)
             report(f"{what}: 100,000 rows over 10,000", times[1] / times[0], at_most=13, note=f"{times[1]:.0f} s")
 
 
@@ -153,7 +190,7 @@ def libreoffice():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (functions, start, size, commands, libreoffice)}
+    parts = {part.__name__: part for part in (functions, tables, start, size, commands, libreoffice)}
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
     for wanted in sys.argv[1:] or parts:
         parts[wanted]()

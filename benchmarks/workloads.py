@@ -85,6 +85,13 @@ def choke_table(folder, rows):
     return path
 
 
+def plain_cells(path, rows, columns):
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate(np.random.default_rng(1).random((rows, columns)).tolist()):
+            sheet.write_row(row, 0, cells)
+
+
 COMMANDS = {
     "recalc": lambda folder, rows: ["recalc", choke_workbook(folder, rows), "-o", folder / "out.xlsx"],
     "migrate": lambda folder, rows: ["migrate", solver_workbook(folder, rows), "-o", folder / "out.xlsx"],
