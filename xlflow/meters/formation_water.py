@@ -1,27 +1,34 @@
 """Condensed and formation water in a gas well's stream, by Rustad and Baker (2016).
 
-The vapour is an ideal gas, as in the paper. Salinity is by mass, which eq. 8 needs.
+The paper's vapour is an ideal gas, which holds too little water at depth. Salinity is by mass, which eq. 8 needs.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from xlflow.numerics import NAN, Array, where
-from xlflow.properties import brine
+from xlflow.numerics import NAN, Array, Flag, where
+from xlflow.properties import brine, water_in_gas
 from xlflow.properties.constants import WATER_MOLAR_MASS
 
-
-def vapour_per_mole(pressure: Array, temperature: Array) -> Array:
-    """Return kg of water in a mole of saturated gas (eqs. 1 and 4); NaN if the water would boil."""
-    mole_fraction = brine.vapour_pressure(temperature) / pressure
-    return where(mole_fraction < 1, WATER_MOLAR_MASS * mole_fraction, NAN)
+# The mole fraction of water in saturated gas, from pressure and temperature.
+Vapour = Callable[[Array, Array], Array]
+VAPOURS: dict[str, Vapour] = {"ideal": water_in_gas.ideal_mole_fraction, "real": water_in_gas.real_mole_fraction}
 
 
-def condensed_per_mole(p_reservoir: Array, t_reservoir: Array, pressure: Array, temperature: Array) -> Array:
-    """Return kg of water that a mole of gas drops between reservoir and meter (eq. 6), at least 0."""
-    return np.maximum(vapour_per_mole(p_reservoir, t_reservoir) - vapour_per_mole(pressure, temperature), 0.0)
+def condensed_per_mole(
+    vapour: Vapour, p_reservoir: Array, t_reservoir: Array, pressure: Array, temperature: Array
+) -> Array:
+    """Return kg of water that a mole of gas drops between reservoir and meter (eqs. 1, 4 and 6), at least 0."""
+    return WATER_MOLAR_MASS * np.maximum(vapour(p_reservoir, t_reservoir) - vapour(pressure, temperature), 0.0)
+
+
+def far_from_real(used: Array, real: Array) -> Flag:
+    return Flag(
+        np.abs(used - real) > 0.1 * real, 'the ideal gas is over 10 % off in its water here: set vapour to "real"'
+    )
 
 
 def formation_water(condensed: Array, salinity: Array, formation_salinity: Array) -> Array:

@@ -12,6 +12,7 @@ from xlflow.udf.registry import FUNCTIONS, WorksheetFunction
 # In the order of the function reference.
 for _family in (
     "chokes",
+    "real_gas",
     "fluids",
     "dual_gamma",
     "orifices",

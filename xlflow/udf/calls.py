@@ -193,10 +193,11 @@ def _one_good_cell(body: Body, arguments: Sequence[Any]) -> float | None:
         with np.errstate(all="raise" if body.strict else "ignore"):
             report = body.compute(*values)
             report = report if isinstance(report, Report) else Report(report)
-            is_good = math.isfinite(report.value) and not any(fault.rows for fault in report.faults)
+            value = np.asarray(report.value).item()
+            is_good = math.isfinite(value) and not any(fault.rows for fault in report.faults)
     except (Refusal, FloatingPointError):
         return None
-    return float(report.value) + 0.0 if is_good else None
+    return value + 0.0 if is_good else None
 
 
 def by_row(body: Body, arguments: Sequence[Any], item: str | None = None) -> Any:

@@ -8,6 +8,7 @@ from xlflow.properties.brine import HIGHEST_SALINITY
 from xlflow.udf.arguments import Name, Number
 
 UNSET = NAN  # the default of an optional number that has no fixed one
+LEAST_EXPONENT = 0.5  # a heavy vapour's isentropic exponent falls below 1
 
 
 def pressure(what: str, zero: bool = False) -> Number:
@@ -49,6 +50,7 @@ def coefficient(what: str) -> Number:
 
 UpstreamPressure = Annotated[Array, pressure("Upstream pressure")]
 Pressure = Annotated[Array, pressure("Pressure")]
+Downstream = Annotated[Array, pressure("Recovered pressure downstream", zero=True)]
 DifferentialPressure = Annotated[
     Array, Number("Differential pressure, Pa", unit="Pa", least=0, usual=(20, 1e9), slip="bar typed for Pa")
 ]
@@ -56,13 +58,16 @@ Temperature = Annotated[Array, temperature("Temperature", 200, 700)]
 WaterTemperature = Annotated[Array, temperature("Temperature", 273.15, 647.096)]
 PipeDiameter = Annotated[Array, diameter("Pipe's inside diameter")]
 BoreDiameter = Annotated[Array, diameter("Diameter of the bore or throat")]
+ChokeDiameter = Annotated[Array, diameter("Choke diameter")]
+NozzleCd = Annotated[Array, coefficient("Discharge coefficient; 1 by default, an ideal nozzle. Calibrate it")]
 GasFraction = Annotated[Array, fraction("Gas mass fraction")]
 GasDensity = Annotated[Array, density("Gas density upstream", 0.02)]
 LiquidDensity = Annotated[Array, density("Liquid density", 200)]
 HeatCapacityRatio = Annotated[
-    Array, Number("The gas's isentropic exponent, which is cp/cv at low pressure", above=1, most=5)
+    Array, Number("The gas's isentropic exponent, which is cp/cv at low pressure", least=LEAST_EXPONENT, most=5)
 ]
 MassFlow = Annotated[Array, Number("Total mass flow, kg/s", unit="kg/s", least=0)]
 Salinity = Annotated[Array, salinity("Salinity")]
+WaterSalinity = Annotated[Array, salinity("Water salinity, 0 by default")]
 GasGravity = Annotated[Array, Number("Gas gravity, air = 1", least=0.55, most=2)]
 TapPositions = Annotated[Taps, Name("Orifice taps, flange by default", TAPS)]

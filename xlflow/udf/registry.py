@@ -27,6 +27,7 @@ class WorksheetFunction:
     item: str | None = None
     reduces: bool = False  # one result for all rows
     returns_table: bool = False  # several cells, even for single values
+    after_item: int = 0  # arguments that came after the details were released, and so follow `item`
     details: "WorksheetFunction | None" = None
 
     def __post_init__(self) -> None:
@@ -36,7 +37,9 @@ class WorksheetFunction:
         self.is_details = self.returns_table and not self.reduces
         if self.is_details:
             items = Name("One column only", {item: item for item in (*self.body.items, NOTES)})
-            self.parameters += (Parameter("item", items, None),)
+            place = len(self.parameters) - self.after_item
+            self.parameters = (*self.parameters[:place], Parameter("item", items, None), *self.parameters[place:])
+        self._names = [parameter.name for parameter in self.parameters]
         self.required = sum(not parameter.optional for parameter in self.parameters)
         if self.name.lower() in map(str.lower, FUNCTIONS):
             raise ValueError(f"{self.name} is declared twice")
@@ -60,12 +63,11 @@ class WorksheetFunction:
             bound = self.__signature__.bind(*arguments, **named)
             bound.apply_defaults()
             arguments = bound.args
-        given = iter(arguments)
-        values = [self.preset[p.name] if p.name in self.preset else next(given, None) for p in self.body.parameters]
-        return values, next(given, self.item)
+        given = dict(zip(self._names, arguments, strict=False), **self.preset)
+        return [given.get(parameter.name) for parameter in self.body.parameters], given.get("item", self.item)
 
     def item_named(self, text: Any) -> str | None:
-        accepts = self.parameters[-1].accepts
+        accepts = self.parameters[-1 - self.after_item].accepts
         return accepts.find(text) if isinstance(accepts, Name) and isinstance(text, str) else None
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
@@ -96,10 +98,10 @@ class WorksheetFunction:
         """Declare a function that returns one column of this one's details."""
         return WorksheetFunction(name, doc, self.category, self.body, item=item)
 
-    def with_details(self, name: str) -> "WorksheetFunction":
+    def with_details(self, name: str, after_item: int = 0) -> "WorksheetFunction":
         """Declare the function that returns this one's Report, or one item of it."""
         doc = f"{self.name} in a row of cells, saying why it fails: {', '.join((*self.body.items, NOTES))}."
-        self.details = WorksheetFunction(name, doc, self.category, self.body, returns_table=True)
+        self.details = WorksheetFunction(name, doc, self.category, self.body, returns_table=True, after_item=after_item)
         return self.details
 
 

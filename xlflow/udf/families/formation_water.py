@@ -1,20 +1,20 @@
 """Rustad and Baker's three-phase wet-gas meter, as steps and as one call."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
 from xlflow.meters import formation_water, wet_gas
-from xlflow.meters.formation_water import GasWell, Liquids
+from xlflow.meters.formation_water import VAPOURS, GasWell, Liquids, Vapour
 from xlflow.meters.iso5167 import Meter
 from xlflow.meters.over_reading import MODELS, VENTURI
 from xlflow.meters.wet_gas import WetGasFlow, WetMeter
 from xlflow.numerics import Array, Flag, outside
 from xlflow.properties import brine
-from xlflow.properties.constants import AIR_MOLAR_MASS, DAY, MOLES_PER_SM3, ZERO_CELSIUS
+from xlflow.properties.constants import AIR_MOLAR_MASS, DAY, MOLES_PER_SM3, WATER_MOLAR_MASS, ZERO_CELSIUS
 from xlflow.udf import glossary as g
-from xlflow.udf.arguments import Number
+from xlflow.udf.arguments import Name, Number
 from xlflow.udf.calls import Report
 from xlflow.udf.families.fluids import BrineTemperature, Conductivity
 from xlflow.udf.glossary import UNSET
@@ -27,25 +27,38 @@ ReservoirPressure = Annotated[Array, g.pressure("Reservoir pressure")]
 ReservoirTemperature = Annotated[Array, g.temperature("Reservoir temperature", 273.15, 647.096)]
 CondensedFlow = Annotated[Array, Number("Condensed water, kg/s", above=0)]
 FormationSalinity = Annotated[Array, g.salinity("Formation water's salinity (Salinity_from_gl converts g/l)")]
+WaterModel = Annotated[Vapour, Name("The gas's water: the paper's ideal gas by default, or Water_content's", VAPOURS)]
+IDEAL: Any = "ideal"
+_REAL = VAPOURS["real"]
+_BOILS = "water would boil at these pressures: bar typed for Pa?"
 _NEAR_THE_LIMIT = 0.8  # of the formation's salinity: the water rate is then five times as uncertain as it
 
 
-@row_function(CATEGORY)
-def Water_vapour_flow(q_gas: GasRate, p: g.Pressure, T: g.WaterTemperature) -> Array:
-    """Water that a saturated, ideal gas carries as vapour, kg/s (Rustad and Baker's eqs. 4 and 5)."""
-    return q_gas / DAY * MOLES_PER_SM3 * formation_water.vapour_per_mole(p, T)
+@row_function(CATEGORY, "water")
+def Water_vapour_flow(q_gas: GasRate, p: g.Pressure, T: g.WaterTemperature, vapour: WaterModel = IDEAL) -> Report:
+    """Water that a saturated gas carries as vapour, kg/s (Rustad and Baker's eqs. 4 and 5)."""
+    fraction = vapour(p, T)
+    flow = q_gas / DAY * MOLES_PER_SM3 * WATER_MOLAR_MASS * fraction
+    return Report(flow, notes=lambda: [formation_water.far_from_real(fraction, _REAL(p, T))], unsolved=_BOILS)
 
 
-@row_function(CATEGORY)
+@row_function(CATEGORY, "water")
 def Condensed_water(
     q_gas: GasRate,
     p_res: ReservoirPressure,
     T_res: ReservoirTemperature,
     p: g.Pressure,
     T: g.WaterTemperature,
-) -> Array:
+    vapour: WaterModel = IDEAL,
+) -> Report:
     """Water that condenses between the reservoir and the meter, kg/s (eq. 6); 0 if the gas could hold more."""
-    return q_gas / DAY * MOLES_PER_SM3 * formation_water.condensed_per_mole(p_res, T_res, p, T)
+    used, real = (formation_water.condensed_per_mole(model, p_res, T_res, p, T) for model in (vapour, _REAL))
+    flow = q_gas / DAY * MOLES_PER_SM3 * used
+    return Report(flow, notes=lambda: [formation_water.far_from_real(used, real)], unsolved=_BOILS)
+
+
+Water_vapour_flow.with_details("Water_vapour_details")
+Condensed_water.with_details("Condensed_water_details")
 
 
 @row_function(CATEGORY)
@@ -79,6 +92,7 @@ def Rustad_flow(
     rho_condensate: Annotated[Array, g.density("Condensate density, needed with condensate", 200)] = UNSET,
     C: Annotated[Array, g.coefficient("The Venturi's dry discharge coefficient; 0.995 by default")] = UNSET,
     conductivity_error: Annotated[Array, Number("For the band in the details, S/m; 0.5 by default", above=0)] = 0.5,
+    vapour: WaterModel = IDEAL,
 ) -> Report:
     """Gas flow through a Venturi, kg/s, corrected by de Leeuw for the water that a conductivity implies.
 
@@ -86,7 +100,8 @@ def Rustad_flow(
     that the conductivity error causes; an end of it is blank where it has no bound.
     """
     model = MODELS["deLeeuw"]
-    condensed = formation_water.condensed_per_mole(p_res, T_res, p1, T) / (gas_gravity * AIR_MOLAR_MASS)
+    molar_mass = gas_gravity * AIR_MOLAR_MASS
+    condensed, real = (formation_water.condensed_per_mole(v, p_res, T_res, p1, T) / molar_mass for v in (vapour, _REAL))
     well = GasWell(p1, T, condensed, salinity_formation, condensate_ratio, rho_condensate)
 
     def metered(measured: Array) -> tuple[Liquids, WetMeter, WetGasFlow]:
@@ -112,12 +127,14 @@ def Rustad_flow(
         yield Flag(near, "the salinity is near the formation water's: see the band that a conductivity error causes")
         yield Flag(conductivity + conductivity_error >= saltiest, "within that error, the water has no upper bound")
         yield Flag(condensed == 0, "no water condenses here, so the method cannot see formation water")
+        yield formation_water.far_from_real(condensed, real)
         yield outside(T - ZERO_CELSIUS, 20, 200, "Sen and Goode: T in °C")
         yield from wet_gas.notes(model, reading, result)
 
     faults = [
-        Flag(np.isnan(condensed), "water would boil at these pressures: bar typed for Pa?"),
+        Flag(np.isnan(condensed), _BOILS),
         Flag(conductivity >= saltiest * (1 - 1e-12), "the measured salinity is at or above the formation water's"),
+        Flag((condensed == 0) & (real * conductivity > 0), 'an ideal gas drops no water here: set vapour to "real"'),
         Flag((condensed == 0) & (conductivity > 0), "no water condenses here, so salinity cannot give a water rate"),
         Flag((condensate_ratio > 0) & np.isnan(rho_condensate), "condensate needs rho_condensate"),
         *reading.faults(model),
@@ -126,4 +143,4 @@ def Rustad_flow(
 # fmt: on
 
 
-Rustad_flow.with_details("Rustad_details")
+Rustad_flow.with_details("Rustad_details", after_item=1)
