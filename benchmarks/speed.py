@@ -1,6 +1,6 @@
 """Every speed and memory figure of docs/performance.md, as ratios measured in one run.
 
-python benchmarks/speed.py [functions] [tables] [start] [size] [commands] [libreoffice]; all by default.
+python benchmarks/speed.py [functions] [real_fluids] [tables] [start] [size] [commands] [libreoffice]; all by default.
 """
 
 import math
@@ -23,6 +23,7 @@ import xlflow
 from xlflow import udf
 
 ROWS = 100_000
+sys.path.insert(0, str(Path(__file__).parents[1]))  # for the tests' helpers
 
 
 def sachdeva_residual(y, k, n, alpha):
@@ -112,6 +113,34 @@ def functions():
     report("One boundary cell, than SciPy's elementwise solver alone", theirs / ours)
 
 
+def real_fluids():
+    from tests.support import nozzles
+
+    draw, rows = np.random.default_rng(1).uniform, 10_000
+    gas, water = draw(2e6, 4e7, rows), draw(5e5, 5e6, rows)
+    cases = {
+        "GasChoke_flow": (
+            partial(xlflow.GasChoke_flow, {"C1": 1}),
+            nozzles.gas_flux,
+            "Methane",
+            gas,
+            draw(280, 400, rows),
+            10,
+        ),
+        "Flashing_flow": (xlflow.Flashing_flow, nozzles.water_flux, "Water", water, draw(600, 2600, rows), 100),
+    }
+    for name, (function, peer, fluid, p1, inlet, target) in cases.items():
+        state, columns = nozzles.coolprop_state({fluid: 1}), (p1, p1 * draw(0.1, 0.95, rows), inlet)
+        sample = np.array(columns).T[:200].tolist()
+        ours, theirs = fastest(partial(function, *columns, 0.01), partial(list_of, peer, state, sample), repeats=5)
+        note = f"{ours / rows * 1e6:.0f} and {theirs / 200 * 1e6:.0f} µs a row"
+        report(f"{name}, times faster than optimising with CoolProp", theirs / 200 * rows / ours, target, note=note)
+
+
+def list_of(peer, state, rows):
+    return [peer(state, *row) for row in rows]
+
+
 def python(code):
     return subprocess.run(
         [sys.executable, "-c", code], check=True, capture_output=True, text=True, cwd=Path(__file__).parent
@@ -172,7 +201,6 @@ def commands():
 
 
 def libreoffice():
-    sys.path.insert(0, str(Path(__file__).parents[1]))
     from tests.support.calc import Calc, uno_python
     from tests.support.workbooks import Opened
 
@@ -190,7 +218,7 @@ def libreoffice():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (functions, tables, start, size, commands, libreoffice)}
+    parts = {part.__name__: part for part in (functions, real_fluids, tables, start, size, commands, libreoffice)}
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
     for wanted in sys.argv[1:] or parts:
         parts[wanted]()

@@ -15,6 +15,7 @@ from xlflow.meters.iso5167 import (
     expansion_limit,
 )
 from xlflow.numerics import Array, Flag, or_default, where
+from xlflow.properties import possible
 from xlflow.properties.steam import Saturation
 
 REFERENCE_PRESSURE = 11.5e5
@@ -91,6 +92,7 @@ class Well:
     def faults(self) -> Iterator[Flag]:
         yield from self.meter.faults(self.p1, self.dp)
         yield Flag(np.isin(self.reading, (0, 1, 2, 3), invert=True), "reading must be 0, 1, 2 or 3")
+        yield possible.steam_enthalpy(self.h_kjkg)
         yield Flag(self.dryness < 0, "the enthalpy is below saturated water's at p1, so the flow is not two-phase")
         yield Flag(self.dryness > 1, "the enthalpy is above saturated steam's at p1, so the flow is not two-phase")
 
@@ -179,6 +181,10 @@ def notes(model: Correlation, well: Well) -> Iterator[Flag]:
     if model is mubarok:
         departure = fitted_enthalpy_coefficient(well) / enthalpy_coefficient(well) - 1
         yield Flag(np.abs(departure) > 0.1, "Mubarok's fit departs from eq. 18 by more than 10 %")
+    if model in (helbig_zarrouk, mubarok):
+        # Towards dry steam every correlation must approach the plate's single-phase flow, as Murdock's does.
+        strays = (well.dryness > 0.8) & (np.abs(model(well) / murdock(well) - 1) > 0.05)
+        yield Flag(strays, "on near-dry steam this correlation strays from the single-phase flow: use Murdock")
     if model is james:
         yield Flag((well.dryness < 0.01) | (well.dryness > 0.56), "James: tested for a dryness of 0.01 to 0.56")
     if model is lin:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlflow.numerics import Array
+from xlflow.numerics import Array, Vector
 
 TRIPLE_PRESSURE = 611.657
 CRITICAL_PRESSURE = 22.064e6
@@ -39,11 +39,27 @@ def saturation(pressure: Array) -> Saturation:
     return Saturation(*states.reshape(len(Saturation._fields), *np.shape(pressure)))
 
 
+def scientific_line(pressures: Vector) -> np.ndarray:
+    """Return v, h and s of saturated water and steam by IAPWS-95, from 0.01 to 210 bar.
+
+    IF97's enthalpy is up to 0.3 kJ/kg from it, which matters to the flow of water that is barely subcooled.
+    """
+    from iapws import IAPWS95
+    from scipy.interpolate import make_interp_spline
+
+    spacing = np.polynomial.chebyshev.chebpts2(32)
+    states = [IAPWS95(T=temperature, x=0.5) for temperature in 461.5 + 182 * spacing]
+    logs = np.log([[getattr(phase, name) for name in "vhs" for phase in (state.Liquid, state.Gas)] for state in states])
+    return np.exp(
+        make_interp_spline(_logit(np.array([1e6 * state.P for state in states])), logs, 5)(_logit(pressures))
+    ).T
+
+
 @lru_cache(maxsize=4096)
 def _from_iapws(pressure: float) -> tuple[float, ...]:
     from iapws import IAPWS97  # half a second, which a choke sheet should not pay
 
-    if not TRIPLE_PRESSURE <= pressure < CRITICAL_PRESSURE:
+    if not TRIPLE_PRESSURE <= pressure <= CRITICAL_PRESSURE:
         return (np.nan,) * len(Saturation._fields)
     liquid, steam = (IAPWS97(P=pressure / 1e6, x=dryness) for dryness in (0, 1))
     return liquid.T, liquid.rho, steam.rho, liquid.h, steam.h, liquid.mu, steam.mu

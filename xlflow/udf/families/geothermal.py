@@ -5,10 +5,13 @@ from typing import Annotated
 
 import numpy as np
 
-from xlflow.meters import geothermal, sizing
+from xlflow.choke import flashing
+from xlflow.meters import geothermal, lip_pressure, sizing
 from xlflow.meters.geothermal import Correlation, Well
 from xlflow.meters.iso5167 import Meter
-from xlflow.numerics import NAN, Array, Flag
+from xlflow.numerics import NAN, Array, Flag, circle_area
+from xlflow.properties import possible
+from xlflow.properties.constants import ATMOSPHERE
 from xlflow.properties.steam import saturation
 from xlflow.udf import glossary as g
 from xlflow.udf.arguments import Name, Number
@@ -29,11 +32,14 @@ Reading = Annotated[
         most=3,
     ),
 ]
-SteamExponent = Annotated[Array, Number("Isentropic exponent of the steam; 1.3 by default", above=1, most=5)]
+SteamExponent = Annotated[
+    Array, Number("Isentropic exponent of the steam; 1.3 by default", least=g.LEAST_EXPONENT, most=5)
+]
 ThermalFactor = Annotated[
     Array,
     Number("Thermal factor; by default eq. 8 for a stainless plate in a steel pipe", least=0.9, most=1.1),
 ]
+_BOILING_LAGS = "near saturation boiling lags, and a short nozzle or a plate passes more than this"
 _AUDIT = "dryness steam_flow brine_flow C_liquid C_steam expansibility Fa reading_spread"
 
 
@@ -104,3 +110,80 @@ Geothermal_flow.for_model(
     "HelbigZarrouk",
     "Total steam and brine flow, kg/s, by Helbig and Zarrouk (2012). Its pressure exponent is ambiguous: see reading.",
 )
+
+
+@row_function(CATEGORY, "flow regime critical_ratio actual_ratio throat_p throat_dryness throat_velocity")
+def Flashing_flow(
+    p1: g.UpstreamPressure, p_down: g.Downstream, h_kJkg: Enthalpy, d_choke: g.ChokeDiameter, CD: g.NozzleCd = 1.0
+) -> Report:
+    """Mass flow of water and steam through a choke, kg/s, at one velocity and in equilibrium.
+
+    The inlet may be subcooled or wet, up to dry saturated steam. It starts from rest, and no pressure is recovered.
+    """
+    result = flashing.flow(p1, p_down, h_kJkg)
+    faults = [
+        possible.flowing_pressure(p1),
+        possible.steam_enthalpy(h_kJkg),
+        Flag(p_down > p1, "p_down is above p1"),
+        Flag(result.inlet_dryness > 1.002, "the enthalpy is above saturated steam's at p1"),
+    ]
+    regime = np.where(result.is_critical, "critical", "subcritical")
+    lags = Flag((result.inlet_dryness < 0.02) & (result.is_critical | (result.throat_dryness > 0)), _BOILING_LAGS)
+    return Report(
+        CD * circle_area(d_choke) * result.flux,
+        faults,
+        lambda: (
+            regime,
+            result.critical_ratio,
+            p_down / p1,
+            result.throat_pressure,
+            result.throat_dryness,
+            result.throat_velocity,
+        ),
+        lambda: [lags],
+        "the water does not reach its boiling line between 0.01 and 210 bar",
+    )
+
+
+Flashing_flow.with_details("Flashing_details")
+LipPressure = Annotated[Array, g.pressure("Pressure at the lip")]
+LipDiameter = Annotated[Array, g.diameter("Inside diameter of the discharge pipe")]
+
+
+def _lip_faults(p_lip: Array) -> Flag:
+    return Flag(p_lip < 5e4, "p_lip is far below the atmosphere: bar or a gauge pressure typed for Pa absolute?")
+
+
+@row_function(CATEGORY, "flow")
+def Lip_flow(p_lip: LipPressure, d_lip: LipDiameter, h_kJkg: Enthalpy) -> Report:
+    """Total flow of a well that discharges from an open pipe, kg/s, by James's (1962) lip pressure."""
+    no_steam = Flag(h_kJkg < 340, "water of this enthalpy does not boil at the lip")
+    faults = [_lip_faults(p_lip), possible.steam_enthalpy(h_kJkg), no_steam]
+    return Report(
+        lip_pressure.mass_flow(p_lip, d_lip, h_kJkg), faults, tuple, lambda: lip_pressure.limits(p_lip, h_kJkg)
+    )
+
+
+@row_function(CATEGORY, "h_kJkg flow steam_flow")
+def Lip_enthalpy(
+    p_lip: LipPressure,
+    d_lip: LipDiameter,
+    m_water: Annotated[Array, Number("Water over the weir after the silencer, kg/s", unit="kg/s", least=0)],
+    p_atm: Annotated[
+        Array, Number("Atmospheric pressure, Pa; 101325 by default", unit="Pa", least=4e4, most=1.2e5)
+    ] = ATMOSPHERE,
+) -> Report:
+    """A well's flowing enthalpy, kJ/kg, from its lip pressure and the weir's water flow (James 1962)."""
+    h = lip_pressure.enthalpy(p_lip, d_lip, m_water, saturation(p_atm))
+    flow = lip_pressure.mass_flow(p_lip, d_lip, h)
+    return Report(
+        h,
+        [_lip_faults(p_lip), Flag(p_lip <= p_atm, "p_lip is not above p_atm, so the discharge is not critical")],
+        lambda: (flow, flow - m_water),
+        lambda: lip_pressure.limits(p_lip, h),
+        "m_water is more than the pipe can discharge at this lip pressure: t/h typed for kg/s?",
+    )
+
+
+Lip_flow.with_details("Lip_details")
+Lip_enthalpy.with_details("Lip_enthalpy_details")
