@@ -42,7 +42,7 @@ def test_spellings_per_cent_and_layout_do_not_matter():
 @pytest.mark.parametrize(
     ("composition", "error", "words"),
     [
-        ([["C1", 0.9], ["C7+", 0.1]], VALUE, "C7+"),
+        ([["C1", 0.9], ["C30", 0.1]], VALUE, "C30"),
         ([["C1", 0.8], ["C2", 0.1]], NUM, "sums to 0.9"),
         ([["C1", 1.1], ["C2", -0.1]], NUM, "negative"),
         ([["C1", 0.5], ["c1", 0.5]], NUM, "twice"),
@@ -78,7 +78,7 @@ def test_solution_gas_inverts_standings_bubble_point():
     gor, bubble = udf.Unit_convert(350, "scf/STB", "Sm3/Sm3"), bubble_psia * 6894.757293
     below, at, above = udf.BlackOil_details([0.99 * bubble, bubble, 2 * bubble], 366.48333, 0.75, 30, gor, 0.2)
     assert below[0] > 1e-4 and at[0] == approx(0, abs=1e-7) and above[0] == 0
-    assert above[6] == approx(gor) and above[7] == approx(1.22, abs=0.005)
+    assert above[6] == approx(gor) and at[7] == approx(1.22, abs=0.005) and above[7] < at[7]
 
 
 def test_black_oil_conserves_mass():

@@ -184,6 +184,13 @@ def test_the_first_releases_json_is_still_given(evaluate):
     }
 
 
+def test_oil_that_flashes_in_the_choke_is_named(evaluate):
+    well = {"p1": np.linspace(9e6, 1.1e7, 24), "p_down": 2e6, "d_choke": 0.01, "d_pipe": 0.1, "T": 350, "water_cut": 0}
+    for gor, count in ((50, 24), (400, 0)):
+        notes = evaluate(well | {"GOR [Sm3/Sm3]": gor, "gas_gravity": 0.7, "API": 35})["notes"]
+        assert sum(rows for note, rows in notes.items() if "flashes in the choke" in note) == count
+
+
 def test_without_measured_flow_it_predicts(evaluate, tmp_path, xlflow):
     result = evaluate(CASE, "-o", tmp_path / "report.xlsx")
     assert result["predicted"] == approx(FLOWS) and headline(result) == [24, None, None, None]

@@ -1,7 +1,7 @@
 """Phase split and densities by black-oil correlations. This is not a compositional flash.
 
 Free and dissolved gas have one gravity, no liquid drops out of the gas, and the
-water holds no gas. Oil above its bubble point is incompressible.
+water holds no gas.
 Rates and ratios are in Sm³ at 15 °C and one atmosphere.
 """
 
@@ -27,6 +27,7 @@ from xlflow.properties.constants import (
 
 _WATER_AT_60F = 999.016
 _SCF_PER_STB = BARREL / SM3_PER_SCF  # in one Sm³/Sm³
+_SOFTEST = 500 * PSI  # Vasquez and Beggs's compressibility grows as 1/p; below this it is held, as a dead oil's must be
 
 
 def specific_gravity(api: Array) -> Array:
@@ -74,6 +75,10 @@ class InSitu(NamedTuple):
     oil_volume_factor: Array
     z: Array
 
+    def volume(self, x_gas: Array) -> Array:
+        """Return the m³ of a kg of these phases, at any gas fraction."""
+        return x_gas / self.rho_gas + (1 - x_gas) / self.rho_liquid
+
 
 @dataclass(frozen=True)
 class BlackOil:
@@ -100,14 +105,30 @@ class BlackOil:
         liquid_rate = DAY * mass_flow / (oil_cut * (oil + self.gor * gas) + self.water_cut * water)
         return liquid_rate * oil_cut, liquid_rate * oil_cut * self.gor, liquid_rate * self.water_cut
 
+    def _solubility(self, temperature: Array) -> Array:
+        return 10 ** (0.0125 * self.api - 0.00091 * (1.8 * temperature - 459.67))
+
+    def bubble_point(self, temperature: Array) -> Array:
+        """Return the pressure at which all the gas is dissolved (Standing 1947), at least one atmosphere."""
+        psia = 18.2 * ((self.gor * _SCF_PER_STB / self.gas_gravity) ** 0.83 / self._solubility(temperature) - 1.4)
+        return np.maximum(psia * PSI, ATMOSPHERE)
+
+    def _compression(self, pressure: Array, temperature: Array) -> Array:
+        """Return the oil's volume over that at its bubble point, by Vasquez and Beggs (1980); 1 below it."""
+        fahrenheit, bubble = 1.8 * temperature - 459.67, np.minimum(self.bubble_point(temperature), pressure)
+        terms = 5 * self.gor * _SCF_PER_STB + 17.2 * fahrenheit - 1180 * self.gas_gravity + 12.61 * self.api - 1433
+        knee = np.clip(_SOFTEST, bubble, pressure)
+        return np.exp(-np.maximum(terms, 0) / 1e5 * (np.log(pressure / knee) + (knee - bubble) / _SOFTEST))
+
     def at(self, pressure: Array, temperature: Array) -> InSitu:
         """Return the stream with Standing's (1947) solution gas and oil volume."""
         oil, gas, water = self.standard_densities()
         fahrenheit = 1.8 * temperature - 459.67
-        solubility = (pressure / PSI / 18.2 + 1.4) * 10 ** (0.0125 * self.api - 0.00091 * fahrenheit)
+        solubility = (pressure / PSI / 18.2 + 1.4) * self._solubility(temperature)
         dissolved = np.minimum(self.gas_gravity * solubility ** (1 / 0.83) / _SCF_PER_STB, self.gor)
         swelling = dissolved * _SCF_PER_STB * np.sqrt(self.gas_gravity / specific_gravity(self.api))
-        volume_factor = 0.9759 + 0.00012 * (swelling + 1.25 * fahrenheit) ** 1.2
+        saturated = 0.9759 + 0.00012 * (swelling + 1.25 * fahrenheit) ** 1.2
+        volume_factor = saturated * self._compression(pressure, temperature)
         z = z_factor(*pseudo_reduced(self.gas_gravity, pressure, temperature))
         rho_water = brine.density(self.salinity, pressure, temperature)
 

@@ -107,6 +107,10 @@ class Study:
                 self.assumptions.append("The measured flow is the mass of the oil, gas and water rates.")
             self._earlier_notes.append(self.derive(self.step("Standard_mass_flow"), items))
         self._earlier_notes.append(self.derive(self.step("BlackOil_x_gas", p="p1"), {name: name for name in needed}))
+        if self.family.name == "choke":
+            self._earlier_notes.append(
+                self.derive(self.step("BlackOil_throat_x_gas"), {"x_gas at the throat": "x_gas_throat"})
+            )
         self.assumptions.append(f"{', '.join(needed)}: by black-oil correlations, not a compositional flash.")
 
     def run(self, progress: Progress = quiet) -> None:

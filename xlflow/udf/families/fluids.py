@@ -1,71 +1,30 @@
 """Fluid properties and unit conversion."""
 
-from typing import Annotated, Any
+from typing import Annotated
+
+import numpy as np
 
 from xlflow.numerics import Array, Flag, outside, where
-from xlflow.properties import black_oil, brine, gas, steam
+from xlflow.properties import black_oil, brine, possible, steam
 from xlflow.properties.constants import DAY
 from xlflow.properties.units import Unit, find_unit
 from xlflow.udf import glossary as g
-from xlflow.udf.arguments import Name, Number, Table
+from xlflow.udf.arguments import Name, Number
 from xlflow.udf.calls import Report
-from xlflow.udf.cells import CellError, Grid, Refusal, is_blank, is_number, to_float
+from xlflow.udf.cells import CellError, Refusal
 from xlflow.udf.registry import row_function
 
 CATEGORY = "Fluids and units"
 
-Composition = Annotated[
-    Grid, Table("Two columns or rows: component names, and mole fractions or per cent", labelled=True)
-]
 Api = Annotated[Array, Number("Oil gravity, °API", above=5.9, most=100, usual=(8, 100), slip="a specific gravity")]
 Gor = Annotated[Array, Number("Produced gas-oil ratio, Sm³/Sm³", unit="Sm3/Sm3", least=0)]
 WaterCut = Annotated[Array, g.fraction("Water's share of the liquid's standard volume")]
-WaterSalinity = Annotated[Array, g.salinity("Water salinity, 0 by default")]
 SteamPressure = Annotated[Array, g.pressure("Saturation pressure")]
 Enthalpy = Annotated[
     Array,
     Number("Flowing enthalpy, kJ/kg", unit="kJ/kg", above=0, usual=(0, 4000), slip="J/kg typed for kJ/kg"),
 ]
 SATURATION_RANGE = "the pressure is outside water's triple and critical points"
-
-
-def _mole_fractions(table: Grid) -> dict[str, float]:
-    across = len(table) == 2 and (len(table[0]) != 2 or all(isinstance(cell, str) and cell for cell in table[0]))
-    pairs: list[Any] = list(zip(*table, strict=True)) if across else table
-    if len(pairs[0]) != 2:
-        raise Refusal(CellError.VALUE, "the composition must be two columns or two rows: names and amounts")
-    amounts = []
-    for name, amount in pairs:
-        if is_blank(amount):
-            continue
-        if not isinstance(name, str) or not is_number(amount):
-            raise Refusal(CellError.VALUE, "each component needs a name and a number; leave the header out")
-        amounts.append((name, to_float(amount)))
-    try:
-        return gas.mole_fractions(amounts)
-    except gas.CompositionError as error:
-        kind = CellError.VALUE if isinstance(error, gas.UnknownComponent) else CellError.NUM
-        raise Refusal(kind, str(error)) from None
-
-
-@row_function(CATEGORY, "density Z k cv molar_mass isentropic_exponent")
-def Gas_density(composition: Composition, p: g.Pressure, T: g.Temperature) -> Report:
-    """Gas density, kg/m³, by GERG-2008 with C6+ as hexane. This is not a flash: the gas is taken as one phase."""
-    state = gas.gerg2008(_mole_fractions(composition), p, T)
-    limits = [Flag(p > 35e6, "GERG-2008: p is above 35 MPa"), Flag(T > 450, "GERG-2008: T is above 450 K")]
-    unsolved = "GERG-2008 finds no stable single phase here"
-    return Report(state.density, (), lambda: state[1:], lambda: limits, unsolved)
-
-
-Gas_density.with_details("Gas_details")
-Gas_density.for_item("Gas_Z", "Z", "Gas compressibility factor by GERG-2008.")
-Gas_density.for_item(
-    "Gas_k", "k", "The gas's cp/cv by GERG-2008. At high pressure, give a flow model Gas_kappa instead."
-)
-Gas_density.for_item(
-    "Gas_kappa", "isentropic_exponent", "The gas's isentropic exponent by GERG-2008, for an argument k."
-)
-Gas_density.for_item("Gas_cv", "cv", "Gas heat capacity at constant volume, J/(kg K), by GERG-2008.")
 
 
 @row_function(CATEGORY)
@@ -83,31 +42,70 @@ def Cragoe_molar_mass(API: Api) -> Array:
     return black_oil.cragoe_molar_mass(API)
 
 
+OilTemperature = Annotated[Array, g.temperature("Temperature", 260, 500)]
+
+
+def _black_oil_faults(fluid: black_oil.BlackOil, p: Array, T: Array, state: black_oil.InSitu) -> list[Flag]:
+    return [
+        Flag(black_oil.pseudo_reduced(fluid.gas_gravity, p, T)[1] < 1, "the gas is below its critical temperature"),
+        Flag(state.rho_oil <= state.rho_gas, "the oil comes out lighter than the gas: this is no black oil"),
+        Flag(p < 1e4, "crude oil would boil at this pressure: bar, kPa or psi typed for Pa?"),
+    ]
+
+
 @row_function(CATEGORY, "x_gas rho_gas rho_liquid rho_oil rho_water x_water Rs Bo Z")
 def BlackOil_x_gas(
     p: g.Pressure,
-    T: Annotated[Array, g.temperature("Temperature", 260, 500)],
+    T: OilTemperature,
     gas_gravity: g.GasGravity,
     API: Api,
     GOR: Gor,
     water_cut: WaterCut,
-    salinity: WaterSalinity = 0.0,
+    salinity: g.WaterSalinity = 0.0,
 ) -> Report:
     """Free-gas mass fraction at p and T by black-oil correlations. This is not a compositional flash.
 
     Standing gives the solution gas Rs (Sm³/Sm³) and Bo, Sutton with Dranchuk and Abou-Kassem gives Z,
-    and Batzle and Wang the water. In the details, x_water is water's share of the liquid mass.
+    Vasquez and Beggs the oil above its bubble point, and Batzle and Wang the water. In the details,
+    x_water is water's share of the liquid mass.
     """
     fluid = black_oil.BlackOil(gas_gravity, API, GOR, water_cut, salinity)
     state = fluid.at(p, T)
-    condensed = Flag(black_oil.pseudo_reduced(gas_gravity, p, T)[1] < 1, "the gas is below its critical temperature")
-    inverted = Flag(state.rho_oil <= state.rho_gas, "the oil comes out lighter than the gas: this is no black oil")
-    return Report(state.x_gas + 0 * state.z, [condensed, inverted], lambda: state[1:], lambda: fluid.notes(p, T, state))
+    faults = _black_oil_faults(fluid, p, T, state)
+    return Report(state.x_gas + 0 * state.z, faults, lambda: state[1:], lambda: fluid.notes(p, T, state))
 
 
 BlackOil_x_gas.with_details("BlackOil_details")
 BlackOil_x_gas.for_item("BlackOil_rho_gas", "rho_gas", "Free-gas density at p and T, kg/m³, from its gravity.")
 BlackOil_x_gas.for_item("BlackOil_rho_liquid", "rho_liquid", "Density of live oil and water at p and T, kg/m³.")
+
+
+@row_function(CATEGORY, "x_gas_throat x_gas throat_p swelling")
+def BlackOil_throat_x_gas(
+    p1: g.UpstreamPressure,
+    p_down: g.Downstream,
+    T: OilTemperature,
+    gas_gravity: g.GasGravity,
+    API: Api,
+    GOR: Gor,
+    water_cut: WaterCut,
+    salinity: g.WaterSalinity = 0.0,
+) -> Report:
+    """Free-gas mass fraction at a choke's throat, if the oil gives off its gas at once. The choke models freeze it.
+
+    The throat is taken at p_down, or at 0.55 of the lesser of p1 and the bubble point if that is higher. In the
+    details, swelling is the throat's volume over what it is with the inlet's gas fraction.
+    """
+    fluid = black_oil.BlackOil(gas_gravity, API, GOR, water_cut, salinity)
+    p_throat = np.maximum(p_down, 0.55 * np.minimum(p1, fluid.bubble_point(T)))
+    inlet, throat = fluid.at(p1, T), fluid.at(p_throat, T)
+    swelling = throat.volume(throat.x_gas) / throat.volume(inlet.x_gas)
+    flashes = Flag(swelling > 1.25, "the oil is near its bubble point and flashes in the choke: the models read high")
+    faults = [Flag(p_down > p1, "p_down is above p1"), *_black_oil_faults(fluid, p1, T, inlet)]
+    return Report(throat.x_gas + 0 * throat.z, faults, lambda: (inlet.x_gas, p_throat, swelling), lambda: [flashes])
+
+
+BlackOil_throat_x_gas.with_details("BlackOil_throat_details")
 
 
 @row_function(CATEGORY, "q_oil q_gas q_water")
@@ -117,7 +115,7 @@ def Standard_oil_rate(
     API: Api,
     GOR: Gor,
     water_cut: WaterCut,
-    salinity: WaterSalinity = 0.0,
+    salinity: g.WaterSalinity = 0.0,
 ) -> Report:
     """Oil rate, Sm³/d at 15 °C and 1 atm, in a total mass flow."""
     rates = black_oil.BlackOil(gas_gravity, API, GOR, water_cut, salinity).standard_rates(m)
@@ -136,7 +134,7 @@ def Standard_mass_flow(
     q_water: Annotated[Array, Number("Water rate, Sm³/d", unit="Sm3/d", least=0)],
     gas_gravity: g.GasGravity,
     API: Api,
-    salinity: WaterSalinity = 0.0,
+    salinity: g.WaterSalinity = 0.0,
 ) -> Report:
     """Total mass flow, kg/s, of standard oil, gas and water rates."""
     oil, free_gas, water = black_oil.BlackOil(gas_gravity, API, 0.0, 0.0, salinity).standard_densities()
@@ -161,7 +159,7 @@ Steam_temperature.with_details("Steam_details")
 def Steam_dryness(p: SteamPressure, h_kJkg: Enthalpy) -> Report:
     """Steam mass fraction at a pressure and enthalpy; #NUM! outside the two-phase range."""
     dryness = steam.saturation(p).dryness(h_kJkg)
-    return Report(dryness, [outside(dryness, 0, 1, "the dryness")])
+    return Report(dryness, [possible.steam_enthalpy(h_kJkg), outside(dryness, 0, 1, "the dryness")])
 
 
 @row_function(CATEGORY)
@@ -176,7 +174,7 @@ BrineTemperature = Annotated[Array, g.temperature("Temperature", 273.15, 523.15)
 @row_function(CATEGORY)
 def Brine_density(salinity: g.Salinity, p: g.Pressure, T: BrineTemperature) -> Report:
     """Density of NaCl brine, kg/m³, by Batzle and Wang (1992), up to 100 MPa."""
-    return Report(brine.density(salinity, p, T), [Flag(p > 1e8, "p is above 100 MPa")])
+    return Report(brine.density(salinity, p, T), [Flag(p > 1e8, "p is above 100 MPa"), possible.flowing_pressure(p)])
 
 
 @row_function(CATEGORY)
