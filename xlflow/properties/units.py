@@ -1,9 +1,20 @@
 """The units that production engineers type."""
 
+import re
 from typing import NamedTuple
 
 from xlflow.numerics import Array
-from xlflow.properties.constants import ATMOSPHERE, BARREL, DAY, INCH, POUND, PSI, SM3_PER_SCF, ZERO_CELSIUS
+from xlflow.properties.constants import (
+    ATMOSPHERE,
+    BARREL,
+    DAY,
+    INCH,
+    POUND,
+    PSI,
+    SM3_PER_SCF,
+    STANDARD_TEMPERATURE,
+    ZERO_CELSIUS,
+)
 
 
 class Unit(NamedTuple):
@@ -22,15 +33,28 @@ class Unit(NamedTuple):
         return (value * self.scale + self.offset - to.offset) / to.scale
 
 
+_GRAVITY = 9.80665  # a water column is the conventional one, of 1000 kg/m³, unless it names a temperature
+_NORMAL = STANDARD_TEMPERATURE / ZERO_CELSIUS  # Sm³ in an Nm³, which is at 0 °C
 _SIZES: dict[str, dict[str, tuple]] = {
     "pressure": {
         "Pa|Pa a": (1,),
         "kPa|kPa a": (1e3,),
         "MPa|MPa a": (1e6,),
-        "mbar": (100,),
-        "bar|bara|bar abs": (1e5,),
-        "psi|psia": (PSI,),
+        "mPa": (1e-3,),
+        "mbar|mbara|millibar|hPa": (100,),
+        "bar|bara|bar abs|bard|bars": (1e5,),
+        "psi|psia|psid|lb/in2|lbf/in2": (PSI,),
         "atm": (ATMOSPHERE,),
+        "kg/cm2|kgf/cm2|kp/cm2|kg/cm2 a|kgf/cm2 a|ksc|ksca": (1e4 * _GRAVITY,),
+        "mmH2O|mmWC|mmWG": (_GRAVITY,),
+        "cmH2O": (10 * _GRAVITY,),
+        "inH2O|inWC|inWG|inch H2O|inches H2O|inches of water": (1e3 * INCH * _GRAVITY,),
+        "inH2O 60F": (999.016 * INCH * _GRAVITY,),
+        "inH2O 68F": (998.207 * INCH * _GRAVITY,),
+        "mmHg": (13.5951 * _GRAVITY,),
+        "inHg": (13595.1 * INCH * _GRAVITY,),
+        "kg/cm2 g|kgf/cm2 g|kscg": (1e4 * _GRAVITY, ATMOSPHERE),
+        "mbarg": (100, ATMOSPHERE),
         "barg": (1e5, ATMOSPHERE),
         "kPag": (1e3, ATMOSPHERE),
         "MPag": (1e6, ATMOSPHERE),
@@ -40,41 +64,53 @@ _SIZES: dict[str, dict[str, tuple]] = {
         "m": (1,),
         "cm": (0.01,),
         "mm": (1e-3,),
-        "in|inch": (INCH,),
+        "in|inch|inches": (INCH,),
         "ft": (12 * INCH,),
-        "64ths|64th|1/64 in|/64": (INCH / 64,),
+        "64ths|64th|1/64 in|in/64|1/64|/64|/64 in|64ths in": (INCH / 64,),
     },
     "temperature": {
         "K": (1,),
-        "degC|C": (1, ZERO_CELSIUS),
-        "degF|F": (1 / 1.8, 459.67 / 1.8),
+        "degC|C|Celsius": (1, ZERO_CELSIUS),
+        "degF|F|Fahrenheit": (1 / 1.8, 459.67 / 1.8),
         "degR": (1 / 1.8,),
     },
     "mass flow": {
         "kg/s": (1,),
         "kg/min": (1 / 60,),
-        "kg/h|kg/hr": (1 / 3600,),
+        "kg/h": (1 / 3600,),
         "kg/d": (1 / DAY,),
-        "t/h|t/hr|tph": (1 / 3.6,),
+        "t/h|tonne/h|tph": (1 / 3.6,),
         "t/d": (1e3 / DAY,),
         "lb/s": (POUND,),
-        "lb/h|lb/hr": (POUND / 3600,),
+        "lb/h": (POUND / 3600,),
     },
     "standard flow": {
-        "Sm3/d|Sm3/day": (1,),
-        "Sm3/h": (24,),
+        "Sm3/d|m3/d|scmd": (1,),
+        "Sm3/h|m3/h|scmh": (24,),
         "Sm3/s": (DAY,),
-        "STB/d|bbl/d|STB/day|bpd": (BARREL, 0, "liquid"),
-        "scf/d": (SM3_PER_SCF, 0, "gas"),
-        "Mscf/d|Mscfd": (1e3 * SM3_PER_SCF, 0, "gas"),
-        "MMscf/d|MMscfd": (1e6 * SM3_PER_SCF, 0, "gas"),
+        "kSm3/d|e3m3/d|e3Sm3/d|10^3 m3/d|10^3 Sm3/d|1000 m3/d|1000 Sm3/d": (1e3,),
+        "e6m3/d|e6Sm3/d|10^6 m3/d|10^6 Sm3/d|MMSm3/d|MMscmd": (1e6,),
+        "Nm3/d": (_NORMAL, 0, "gas"),
+        "Nm3/h": (24 * _NORMAL, 0, "gas"),
+        "kNm3/h": (24e3 * _NORMAL, 0, "gas"),
+        "STB/d|bbl/d|bbls/d|b/d|bpd|STBD|STBPD|BOPD|BWPD|BLPD|BFPD|BCPD": (BARREL, 0, "liquid"),
+        "Mbbl/d|MSTB/d|kbbl/d|MBOPD|MBWPD|kbpd": (1e3 * BARREL, 0, "liquid"),
+        "scf/d|scfd": (SM3_PER_SCF, 0, "gas"),
+        "scf/h|scfh": (24 * SM3_PER_SCF, 0, "gas"),
+        "Mscf/d|Mscfd|Mscfpd|Mcf/d|Mcfd|Mcfpd|kscf/d": (1e3 * SM3_PER_SCF, 0, "gas"),
+        "MMscf/d|MMscfd|MMscfpd|MMcf/d|MMcfd": (1e6 * SM3_PER_SCF, 0, "gas"),
     },
-    "gas-oil ratio": {"Sm3/Sm3": (1,), "scf/STB|scf/bbl": (SM3_PER_SCF / BARREL,)},
+    "gas-oil ratio": {
+        "Sm3/Sm3|m3/m3|Sm3/m3": (1,),
+        "Nm3/m3|Nm3/Sm3": (_NORMAL,),
+        "scf/STB|scf/bbl|cf/bbl": (SM3_PER_SCF / BARREL,),
+        "Mscf/STB|Mscf/bbl|Mcf/bbl": (1e3 * SM3_PER_SCF / BARREL,),
+    },
     "density": {"kg/m3": (1,), "g/cm3|g/cc|kg/l": (1e3,), "lb/ft3": (POUND / (12 * INCH) ** 3,)},
     "enthalpy": {"kJ/kg": (1,), "J/kg": (1e-3,), "Btu/lb": (2.326,)},
     "heat capacity": {"J/(kg K)|J/kg/K": (1,), "kJ/(kg K)|kJ/kg/K": (1e3,), "Btu/(lb F)|Btu/lb/F": (4186.8,)},
     "viscosity": {"Pa s": (1,), "mPa s|cP": (1e-3,)},
-    "ratio": {"fraction|1|kg/kg": (1,), "%|percent": (0.01,), "ppm": (1e-6,)},
+    "ratio": {"fraction|1|kg/kg": (1,), "%|percent|pct|vol%": (0.01,), "ppm": (1e-6,)},
 }
 
 UNITS = {
@@ -83,13 +119,25 @@ UNITS = {
     for names, size in sizes.items()
     for name in names.split("|")
 }
-_NOISE = str.maketrans("³²", "32", " ()°º·*^_.\u00a0")
-_BY_SPELLING = {name.translate(_NOISE).lower(): unit for name, unit in UNITS.items()}
+_NOISE = str.maketrans("³²₂⁶", "3226", " ()°º·*^_.@\u00a0")
+_MILLI_OR_MEGA = re.compile(r"m(pa[ag]?|bar[ag]?)", re.I)
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"(?i)/(?:(d)ay|(h)(?:ou)?r)$", r"/\1\2", text.translate(_NOISE))
+
+
+_EXACT = {_plain(name): unit for name, unit in UNITS.items()} | {
+    "-": UNITS["fraction"],
+    "mBar": UNITS["mbar"],
+    "Mpa": UNITS["MPa"],
+}
+_ANY_CASE = {name.lower(): unit for name, unit in _EXACT.items() if not _MILLI_OR_MEGA.fullmatch(name)}
 
 
 def find_unit(text: str) -> Unit | None:
-    """Look a unit up, whatever its case and spacing."""
-    spelling = text.translate(_NOISE)
-    if spelling == "mPa":  # not the megapascal that it would be without its case
-        return Unit("pressure", 1e-3)
-    return UNITS["fraction"] if spelling == "-" else _BY_SPELLING.get(spelling.lower())
+    """Look a unit up, whatever its spacing, and whatever its case unless that decides its size."""
+    spelling = _plain(text)
+    if _MILLI_OR_MEGA.fullmatch(spelling):
+        spelling = re.sub("[AG]$", lambda end: end[0].lower(), spelling) if len(spelling) > 3 else spelling
+    return _EXACT.get(spelling) or (None if spelling == "Mm" else _ANY_CASE.get(spelling.lower()))

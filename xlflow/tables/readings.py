@@ -198,7 +198,8 @@ def to_function_unit(
         wanted = wanted._replace(phase="gas" if name == "q_gas" else "liquid")
     if unit is None or not unit.fits(wanted):
         known = ", ".join(text for text, other in UNITS.items() if other.fits(wanted))
-        raise XlflowError(f"{where}: '{unit_text}' is not a unit of {wanted.quantity}. Use one of {known}.")
+        case = " Case matters: m is milli and M mega." * unit_text.lower().startswith(("mpa", "mbar"))
+        raise XlflowError(f"{where}: '{unit_text}' is not a unit of {wanted.quantity}.{case} Use one of {known}.")
     if is_difference or name in _DIFFERENCES:
         unit, wanted = unit._replace(offset=0.0), wanted._replace(offset=0.0)
 
