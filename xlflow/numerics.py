@@ -72,6 +72,11 @@ def or_default(value: Array, default: Array) -> Array:
     return where(given(value), value, default)
 
 
+def not_one(exponent: Array) -> Array:
+    """Move an exponent of exactly 1 just off it, where a polytrope's work takes its isothermal limit and not 0/0."""
+    return mostly(exponent != 1, exponent, 1 + 1e-9)
+
+
 def circle_area(diameter: Array) -> Array:
     """Return the area of a bore."""
     return np.pi / 4 * diameter**2

@@ -176,7 +176,8 @@ def test_salinity_at_or_near_the_formations():
     flow, _, water, *_, low, high, least, most, note = udf.Rustad_details(*readings)[0]
     assert low < flow < high and least < water < most and "near the formation" in note
     assert flow - low > high - flow  # too high a conductivity costs more, as the paper notes
-    assert udf.Rustad_details(*rustads_well(0.05), item="notes") == ""
+    assert udf.Rustad_details(*rustads_well(0.05), item="notes", vapour="real") == ""
+    assert "ideal gas" in udf.Rustad_details(*rustads_well(0.05)[:12], None, None, None, None, "notes")
     limit = udf.Brine_conductivity(SALTY, 388.15)
     readings[10] = [limit, limit + 1, limit - 0.1]
     at, above, under = udf.Rustad_details(*readings)

@@ -17,6 +17,8 @@ from xlflow.udf.examples import example
 pytestmark = pytest.mark.filterwarnings("error")
 ODD = [None, "", " ", "1,5", "=1+1", True, False, *CellError, 0, -0.0, 1, -1, 2, 0.5, 1 - 1e-16, 1 + 3e-16]
 ODD += [math.inf, -math.inf, math.nan, 1e308, -1e308, 5e-324, 1e-300, 1e-30, 1e30, 1e9, 10**400]
+SNAPSHOT = Path(__file__).parents[1] / "data/public_api.txt"
+RELEASED = set(SNAPSHOT.read_text("utf-8").splitlines())
 CELLS = st.one_of(st.sampled_from(ODD), st.floats(), st.text(max_size=3))
 ARGUMENTS = st.one_of(CELLS, st.lists(CELLS, max_size=4), st.lists(st.lists(CELLS, max_size=3), max_size=4))
 
@@ -85,7 +87,11 @@ def test_odd_rows_give_cell_values_and_a_range_equals_its_cells(name):
 
 def public_api():
     for function in FUNCTIONS.values():
+        names = repr(function).removesuffix(")").split(", ")
         yield repr(function)
+        # What a released signature was, before it gained optional arguments at its end.
+        earlier = (", ".join(names[:count]) + ")" for count in range(function.required, len(names)))
+        yield from (signature for signature in earlier if signature in RELEASED)
         for parameter in function.parameters:
             if parameter.optional and parameter.default == parameter.default and parameter.default is not None:
                 yield f"{function.name}: {parameter.name} = {parameter.default}"
@@ -114,7 +120,5 @@ def current_api():
 def test_the_public_api_is_the_released_one():
     """Lines may be added to the snapshot, and a signature may gain optional arguments at its end. Nothing else."""
     lines = current_api()
-    snapshot = Path(__file__).parents[1] / "data/public_api.txt"
-    released = set(snapshot.read_text("utf-8").splitlines())
-    assert not released - lines, "these released names, signatures or defaults have changed"
-    assert not lines - released, f"add these to {snapshot.name}"
+    assert not RELEASED - lines, "these released names, signatures or defaults have changed"
+    assert not lines - RELEASED, f"add these to {SNAPSHOT.name}"

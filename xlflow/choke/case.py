@@ -32,10 +32,14 @@ class Choke:
         return (self.d_choke / self.d_pipe) ** 2
 
     @property
+    def gas_heat_share(self) -> Array:
+        gas = self.x_gas * self.cv_gas
+        return gas / (gas + (1 - self.x_gas) * self.c_liquid)
+
+    @property
     def polytropic_exponent(self) -> Array:
         """Exponent of gas that expands in thermal contact with the liquid (eq. 46)."""
-        gas = self.x_gas * self.cv_gas
-        return 1 + gas * (self.k - 1) / (gas + (1 - self.x_gas) * self.c_liquid)
+        return 1 + self.gas_heat_share * (self.k - 1)
 
     @property
     def momentum_factor(self) -> Array:

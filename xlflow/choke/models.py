@@ -13,6 +13,7 @@ from xlflow.choke.hydro import hydro_long, hydro_short
 from xlflow.choke.perkins import modified_perkins, perkins
 from xlflow.choke.sachdeva import sachdeva
 from xlflow.numerics import Array, Flag, anywhere, given, or_default, where
+from xlflow.properties import possible
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,10 @@ class ChokeModel:
         yield Flag(choke.p_down > choke.p1, "p_down is above p1")
         yield Flag(choke.d_choke >= choke.d_pipe, "d_choke is not smaller than d_pipe: mm typed for m?")
         yield Flag(choke.rho_gas > choke.rho_liquid, "rho_gas is above rho_liquid: are they swapped?")
+        has_gas, has_liquid = choke.x_gas > 0, choke.x_gas < 1
+        yield from possible.gas(choke.p1, choke.rho_gas, has_gas)
+        yield possible.liquid(choke.rho_liquid, has_liquid)
+        yield possible.heat_capacity(np.minimum(choke.cv_gas, choke.c_liquid), has_gas & has_liquid)
         if self.cd_is_contraction:
             yield Flag(choke.CD > 1, "CD is the contraction coefficient here and cannot exceed 1")
 
@@ -50,6 +55,8 @@ class ChokeModel:
         no_gas = (choke.x_gas == 0) & (result.actual_ratio <= 0)
         yield Flag(no_gas, "the throat pressure reaches zero: the liquid would flash, which no model here covers")
         yield Flag(self.slip(choke) < 1, "the slip is below 1: the liquid outruns the gas")
+        is_dense = (choke.x_gas > 0.5) & (choke.p1 >= 7e6)
+        yield Flag(is_dense, "with one exponent k, so dense a gas can be 2 to 24 % off: use GasChoke_flow")
         if anywhere(~np.asarray(given(result.critical_ratio))):
             choked = MODELS["Sachdeva"].flow(choke).is_critical
             yield Flag(choked, "this model has no critical flow, but Sachdeva's boundary is crossed")

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlflow.choke.case import Choke, ChokeFlow
-from xlflow.numerics import Array, find_root, where
+from xlflow.numerics import Array, find_root, not_one, where
 
 VACUUM = -230.0  # logarithm of a pressure ratio that is zero for every purpose
 
@@ -45,9 +45,7 @@ class Nozzle:
         liquid = choke.slip * (1 - choke.x_gas) / choke.rho_liquid
         volume = gas + liquid
         sound = exponent if sound_exponent is None else sound_exponent
-        # Just above 1, where the work takes its isothermal limit instead of 0/0.
-        exponent = where(exponent > 1, exponent, 1 + 1e-15)
-        return cls(volume, gas / volume, liquid / volume, exponent, sound, gas_work, approach)
+        return cls(volume, gas / volume, liquid / volume, not_one(exponent), sound, gas_work, approach)
 
     def volume(self, log_ratio: Array) -> Array:
         """Return the mixture's volume over its inlet volume."""
@@ -80,8 +78,8 @@ class Nozzle:
 
         has_gas = self.gas > 1e-90
         lowest = np.log(where(has_gas, self.gas, 1.0) / (2 + 2 * self.sound_exponent))
-        # Only a fast approach lifts the ratio above 2/3, and a close bracket saves steps.
-        highest = where(self.approach < 0.01, np.log(0.7), 0.0)
+        # Only a fast approach or an exponent below 1 lifts the ratio above 2/3, and a close bracket saves steps.
+        highest = where((self.approach < 0.01) & (self.exponent >= 1), np.log(0.7), 0.0)
         return where(has_gas, find_root(excess_mach, lowest, highest), VACUUM)
 
 

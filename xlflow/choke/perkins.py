@@ -15,6 +15,6 @@ def perkins(choke: Choke) -> ChokeFlow:
 
 def modified_perkins(choke: Choke) -> ChokeFlow:
     """Return the flow by eq. E-30 without the approach term; the boundary is its maximum."""
-    n, k = choke.polytropic_exponent, choke.k
-    nozzle = Nozzle.of(choke, n, gas_work=k / (k - 1) * (n - 1) / n)
+    n = choke.polytropic_exponent
+    nozzle = Nozzle.of(choke, n, gas_work=choke.k * choke.gas_heat_share / n)  # k/(k-1) times (n-1)/n
     return flow_with_recovery(choke, nozzle, 1 / (choke.x_gas + (1 - choke.x_gas) * choke.slip))

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlflow.numerics import NAN, Array, Flag, anywhere, circle_area, find_root, mostly, outside, where
+from xlflow.numerics import NAN, Array, Flag, anywhere, circle_area, find_root, mostly, not_one, outside, where
+from xlflow.properties import possible
 from xlflow.properties.constants import INCH
 
 # Upstream and downstream tap distances over the pipe diameter.
@@ -80,9 +81,13 @@ class Meter:
         beta4 = self.beta**4
         return 1 + 2 * (plate_expansion - beta4 * pipe_expansion) * (temperature - 293.15) / (1 - beta4)
 
+    def swapped(self) -> Flag:
+        return Flag(self.d_bore >= self.d_pipe, "d_bore is not smaller than d_pipe: mm typed for m?")
+
     def faults(self, p1: Array, dp: Array) -> Iterator[Flag]:
-        yield Flag(self.d_bore >= self.d_pipe, "d_bore is not smaller than d_pipe: mm typed for m?")
+        yield self.swapped()
         yield Flag(dp >= p1, "dp is not below p1: bar typed for Pa?")
+        yield possible.flowing_pressure(p1)
 
     def orifice_limits(self, reynolds: Array) -> Iterator[Flag]:
         """Yield the limits of ISO 5167-2 that a row crosses."""
@@ -120,7 +125,8 @@ def venturi_expansibility(beta: Array, p1: Array, dp: Array, k: Array) -> Array:
     log_ratio = np.log1p(-drop)
     density_squared = np.exp(2 / k * log_ratio)
     beta4 = (beta**2) ** 2
-    work = -k / (k - 1) * np.expm1((k - 1) / k * log_ratio) / drop
+    power = 1 - 1 / not_one(k)
+    work = -np.expm1(power * log_ratio) / (power * drop)
     return mostly(drop > 0, np.sqrt(density_squared * (1 - beta4) / (1 - beta4 * density_squared) * work), 1.0)
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from xlflow.meters import iso5167, two_phase
 from xlflow.meters.over_reading import FROUDE_STEP, MODELS, ORIFICE, VENTURI, WetGasModel, Wetness
-from xlflow.numerics import NAN, Array, Flag, find_root, given, mostly, or_default, where
+from xlflow.numerics import NAN, Array, Flag, find_root, given, mostly, not_one, or_default, where
+from xlflow.properties import possible
 
 DRY_VENTURI_COEFFICIENT = 0.995
 
@@ -34,9 +35,11 @@ class WetMeter:
     def faults(self, model: WetGasModel) -> Iterator[Flag]:
         yield from self.meter.faults(self.p1, self.dp)
         yield two_phase.swapped_densities(self.rho_gas, self.rho_liquid)
+        yield from (*possible.gas(self.p1, self.rho_gas), possible.liquid(self.rho_liquid))
         yield Flag(self.kind != model.meter and not model.any_meter, f"this model is for the {model.meter} only")
         if self.kind == VENTURI:
-            sonic = 1 - (2 / (self.k + 1)) ** (self.k / (self.k - 1))
+            k = not_one(self.k)
+            sonic = 1 - (2 / (k + 1)) ** (k / (k - 1))
             yield Flag(self.dp > sonic * self.p1, "the Venturi is choked at this dp")
         if model.own_coefficient:
             yield Flag(given(self.coefficient), "this model sets its own C: leave C blank")

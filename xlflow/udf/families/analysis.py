@@ -139,7 +139,7 @@ ONLY_CD: Any = "CD"
 )
 def Choke_calibrate(
     model: c.Model, m_measured: Annotated[Vector, Number("Measured total flows, kg/s", above=0)],
-    p1: g.UpstreamPressure, p_down: c.Downstream, d_choke: c.ChokeDiameter, d_pipe: g.PipeDiameter,
+    p1: g.UpstreamPressure, p_down: g.Downstream, d_choke: g.ChokeDiameter, d_pipe: g.PipeDiameter,
     x_gas: g.GasFraction, rho_gas: g.GasDensity, rho_liquid: g.LiquidDensity, k: g.HeatCapacityRatio,
     cv_gas: c.GasCv, c_liquid: c.LiquidC, fit: FitChoice = ONLY_CD, dates: Dates = UNSET, slip: c.Slip = UNSET,
     mu_liquid: c.LiquidMu = UNSET, mu_gas: c.GasMu = UNSET,

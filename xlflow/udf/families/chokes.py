@@ -25,8 +25,6 @@ def _heat_capacity(what: str) -> Number:
 
 
 Model = Annotated[ChokeModel, Name("Model", MODELS)]
-Downstream = Annotated[Array, g.pressure("Recovered pressure downstream", zero=True)]
-ChokeDiameter = Annotated[Array, g.diameter("Choke diameter")]
 GasCv = Annotated[Array, _heat_capacity("Gas heat capacity at constant volume")]
 LiquidC = Annotated[Array, _heat_capacity("Heat capacity per kg of liquid")]
 Cd = Annotated[Array, g.coefficient("Discharge coefficient, the model's own by default; for Hydro, the contraction")]
@@ -65,7 +63,7 @@ def _report(
 # fmt: off
 @row_function(CATEGORY, f"flow {_AUDIT}")
 def Choke_flow(
-    model: Model, p1: g.UpstreamPressure, p_down: Downstream, d_choke: ChokeDiameter, d_pipe: g.PipeDiameter,
+    model: Model, p1: g.UpstreamPressure, p_down: g.Downstream, d_choke: g.ChokeDiameter, d_pipe: g.PipeDiameter,
     x_gas: g.GasFraction, rho_gas: g.GasDensity, rho_liquid: g.LiquidDensity, k: g.HeatCapacityRatio,
     cv_gas: GasCv, c_liquid: LiquidC, CD: Cd = UNSET, slip: Slip = UNSET,
     mu_liquid: LiquidMu = UNSET, mu_gas: GasMu = UNSET,
@@ -79,7 +77,7 @@ def Choke_flow(
 
 @row_function(CATEGORY, f"d_choke {_AUDIT}")
 def Choke_size(
-    model: Model, m: g.MassFlow, p1: g.UpstreamPressure, p_down: Downstream, d_pipe: g.PipeDiameter,
+    model: Model, m: g.MassFlow, p1: g.UpstreamPressure, p_down: g.Downstream, d_pipe: g.PipeDiameter,
     x_gas: g.GasFraction, rho_gas: g.GasDensity, rho_liquid: g.LiquidDensity, k: g.HeatCapacityRatio,
     cv_gas: GasCv, c_liquid: LiquidC, CD: Cd = UNSET, slip: Slip = UNSET,
     mu_liquid: LiquidMu = UNSET, mu_gas: GasMu = UNSET,
@@ -97,7 +95,7 @@ def Choke_size(
 @row_function(CATEGORY, f"p1 {_AUDIT}")
 def Choke_upstream(
     model: Model, m: g.MassFlow, p_down: Annotated[Array, g.pressure("Recovered pressure downstream")],
-    d_choke: ChokeDiameter, d_pipe: g.PipeDiameter, x_gas: g.GasFraction,
+    d_choke: g.ChokeDiameter, d_pipe: g.PipeDiameter, x_gas: g.GasFraction,
     rho_gas: Annotated[Array, g.density("Gas density at p_ref", 0.02)], rho_liquid: g.LiquidDensity,
     k: g.HeatCapacityRatio, cv_gas: GasCv, c_liquid: LiquidC,
     p_ref: Annotated[Array, g.pressure("The pressure at which rho_gas holds")],
@@ -118,7 +116,7 @@ def Choke_upstream(
 
 @row_function(CATEGORY, f"p_down {_AUDIT}")
 def Choke_downstream(
-    model: Model, m: g.MassFlow, p1: g.UpstreamPressure, d_choke: ChokeDiameter, d_pipe: g.PipeDiameter,
+    model: Model, m: g.MassFlow, p1: g.UpstreamPressure, d_choke: g.ChokeDiameter, d_pipe: g.PipeDiameter,
     x_gas: g.GasFraction, rho_gas: g.GasDensity, rho_liquid: g.LiquidDensity, k: g.HeatCapacityRatio,
     cv_gas: GasCv, c_liquid: LiquidC, CD: Cd = UNSET, slip: Slip = UNSET,
     mu_liquid: LiquidMu = UNSET, mu_gas: GasMu = UNSET,
@@ -137,7 +135,7 @@ def Choke_downstream(
 
 @row_function(CATEGORY, f"flux {_AUDIT}")
 def Choke_flux(
-    model: Model, p1: g.UpstreamPressure, p_down: Downstream, x_gas: g.GasFraction, rho_gas: g.GasDensity,
+    model: Model, p1: g.UpstreamPressure, p_down: g.Downstream, x_gas: g.GasFraction, rho_gas: g.GasDensity,
     rho_liquid: g.LiquidDensity, k: g.HeatCapacityRatio, cv_gas: GasCv, c_liquid: LiquidC,
     slip: Slip = UNSET, mu_liquid: LiquidMu = UNSET, mu_gas: GasMu = UNSET,
 ) -> Report:

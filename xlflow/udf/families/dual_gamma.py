@@ -8,6 +8,7 @@ from xlflow.meters import dual_gamma, two_phase
 from xlflow.meters.dual_gamma import Phases
 from xlflow.meters.iso5167 import Meter
 from xlflow.numerics import Array, Flag
+from xlflow.properties import possible
 from xlflow.udf import glossary as g
 from xlflow.udf.arguments import Number, Table
 from xlflow.udf.calls import Report
@@ -77,8 +78,9 @@ def DualGamma_flow(
         rho_liquid = rho_oil + np.nan_to_num(wlr) * (rho_water - rho_oil)
         return q_gas, q_oil, q_water, gas * rho_gas / mixture, rho_liquid, gas, wlr
 
-    swapped = two_phase.swapped_densities(rho_gas, np.minimum(rho_oil, rho_water))
-    return Report(flow, [*meter.faults(1.0, 0.0), beyond, swapped], columns, lambda: [moved])
+    lighter = np.minimum(rho_oil, rho_water)
+    faults = [meter.swapped(), possible.liquid(lighter), beyond, two_phase.swapped_densities(rho_gas, lighter)]
+    return Report(flow, faults, columns, lambda: [moved])
 # fmt: on
 
 

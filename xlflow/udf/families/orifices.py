@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from xlflow.meters import iso5167, low_quality, sizing
 from xlflow.meters.iso5167 import Meter
 from xlflow.numerics import NAN, Array, Flag, circle_area, given, or_default, where
+from xlflow.properties import possible
 from xlflow.udf import glossary as g
 from xlflow.udf.arguments import Name, Number
 from xlflow.udf.calls import Report
@@ -26,7 +27,9 @@ def _expansion(what: str, default: str) -> Number:
 
 Density = Annotated[Array, g.density("Density upstream", 0.02)]
 Viscosity = Annotated[Array, g.viscosity("Viscosity, Pa s", 0.3)]
-Exponent = Annotated[Any, Number("Isentropic exponent, or the word", {"liquid": "liquid"}, above=1, most=5)]
+Exponent = Annotated[
+    Any, Number("Isentropic exponent, or the word", {"liquid": "liquid"}, least=g.LEAST_EXPONENT, most=5)
+]
 Edition = Annotated[Callable[..., Array], Name("Expansibility, ISO2003 by default", iso5167.EXPANSIBILITY)]
 PlateExpansion = Annotated[Array, _expansion("plate", "16e-6")]
 PipeExpansion = Annotated[Array, _expansion("pipe", "12e-6")]
@@ -47,6 +50,8 @@ def _single_phase(
     is_liquid = isinstance(k, str)
     expansibility = 1.0 if is_liquid else edition(meter.beta, p1, dp, k)
     flow = iso5167.orifice_flow(meter, dp, rho, mu, expansibility * fa)
+    # "liquid" also serves for a gas whose expansion is to be ignored, if its density suits its pressure.
+    fluid_faults = [possible.liquid(rho, p1 > 2e5 * rho)] if is_liquid else possible.gas(p1, rho)
 
     def notes() -> Iterator[Flag]:
         yield from meter.orifice_limits(flow.reynolds)
@@ -55,7 +60,7 @@ def _single_phase(
 
     return Report(
         flow.mass_flow,
-        meter.faults(p1, dp),
+        [*meter.faults(p1, dp), *fluid_faults],
         lambda: (flow.coefficient, expansibility, flow.reynolds, meter.beta),
         notes,
         "the Reynolds number or beta is far outside ISO 5167's equation",
@@ -118,7 +123,7 @@ def Orifice_C(
 ) -> Report:
     """Discharge coefficient of an orifice plate, by Reader-Harris and Gallagher (ISO 5167-2)."""
     meter = Meter(d_bore, d_pipe, taps)
-    return Report(meter.orifice_coefficient()(Reynolds), meter.faults(1.0, 0.0))
+    return Report(meter.orifice_coefficient()(Reynolds), [meter.swapped()])
 
 
 @row_function(CATEGORY)
@@ -144,7 +149,7 @@ def Orifice_thermal(
 ) -> Report:
     """Thermal factor Fa on the flow, for diameters measured at 20 °C (Mubarok's eq. 8)."""
     meter = Meter(d_bore, d_pipe)
-    return Report(meter.thermal_factor(T, alpha_plate, alpha_pipe), meter.faults(1.0, 0.0))
+    return Report(meter.thermal_factor(T, alpha_plate, alpha_pipe), [meter.swapped()])
 
 
 LowQualityModel = Annotated[low_quality.Correlation, Name("Correlation", low_quality.MODELS)]
@@ -194,7 +199,7 @@ def LowQuality_flow(
         yield from low_quality.rig_notes(model, d_pipe, flow * (1 - x_gas) / (rho_liquid * circle_area(d_pipe)))
         yield from meter.orifice_limits(where(given(C), NAN, liquid.reynolds))
 
-    faults = [*meter.faults(1.0, 0.0), *low_quality.faults(model, mixture)]
+    faults = [meter.swapped(), possible.liquid(rho_liquid), *low_quality.faults(model, mixture)]
     return Report(flow, faults, lambda: (factor, coefficient, flow * x_gas, flow * (1 - x_gas)), notes)
 
 
