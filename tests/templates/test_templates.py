@@ -156,6 +156,19 @@ def test_the_geothermal_template_with_gauge_pressure_and_another_reference(typed
     assert [result.value(lin._replace(row=lin.row + 1, column=n)) for n in (1, 2, 4)] == ["Lin", 7, 0]
 
 
+def test_a_discharge_test_gives_the_orifice_sheet_its_enthalpy(typed_into):
+    book = Opened(SHIPPED / "geothermal.xlsx")
+    result = typed_into(book, {book.beside("Discharge", "Example 7", 3): 90.0})
+    flow = udf.HelbigZarrouk_flow(13e5, 0.6e5, udf.Lip_enthalpy(2.6e5, 0.3, 90), 0.26, 0.4)
+    assert result.value(result.under("Well tests", "HelbigZarrouk [kg/s]", 7)) == approx(flow)
+
+
+def test_the_gas_well_sheet_warns_of_hydrates():
+    book = Opened(SHIPPED / "choke.xlsx")
+    assert [book.value(book.under("Gas well", "Hydrates", row)) for row in (1, 4, 5)] == ["clear", "RISK", ""]
+    assert book.value(book.under("Gas well", "Flow [kg/s]")) == approx(0.85 * 37264 * 7.1256e-5, rel=1e-4)
+
+
 def test_the_wet_gas_template_shows_the_published_cases():
     book = Opened(SHIPPED / "wet_gas.xlsx")
     assert book.value(book.under("Venturi", "ISO11583-Venturi [kg/s]")) == approx(5.31926, rel=1e-5)

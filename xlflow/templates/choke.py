@@ -1,7 +1,7 @@
 """From well-test readings to flow, choke size, and a check of a multiphase meter."""
 
 from xlflow.choke import models
-from xlflow.templates import parts
+from xlflow.templates import gas_well, parts
 from xlflow.templates.layout import comparison
 from xlflow.templates.layout.charts import Series, scatter
 from xlflow.templates.layout.sheets import Column, Field, Formula, Table, Writer
@@ -37,6 +37,7 @@ def build(target: Target) -> bytes:
         "2. On Well tests, type the readings. All eight models run side by side, and Errors compares them.",
         "3. On Sizing, type a wanted flow to get a choke size or a pressure, with performance curves.",
         "4. On Meter check, compare a dual-gamma multiphase meter with the choke that it is in line with.",
+        "5. For a gas well with little liquid, use Gas well: a real gas, with a warning of hydrates after the choke.",
         parts.EXAMPLES,
         parts.NEEDS_ADD_IN,
     )
@@ -54,6 +55,7 @@ def build(target: Target) -> bytes:
     comparison.against_reference(errors, "Choke", tests, _MODELS)
     _sizing(book)
     _meter_check(book)
+    gas_well.add(book)
     points = comparison.chart_points(comparison.data_sheet(errors), tests, "reference", {n: n for n in _MODELS})
     comparison.parity(errors, *points, _MODELS, "Reference")
     return book.finish(target)
@@ -108,6 +110,7 @@ def _well_tests(book: Writer) -> Table:
     sheet = book.sheet("Well tests", "Well tests, with all models side by side", parts.EXAMPLES, caution)
     fluid = "Gravity,Oil_API,{gor},{water_cut},Salinity"
     readings = "{p1},{p_down},{d_choke},d_pipe,{x_gas},{rho_gas},{rho_liquid},k_gas,cv_gas,{c_liquid}"
+    throat = f"{{p1}},{{p_down}},{{T}},{fluid}"
     heat = 'IF({x_water}="","",c_oil+{x_water}*(c_water-c_oil))'
     columns = [
         *parts.typed(
@@ -134,6 +137,8 @@ def _well_tests(book: Writer) -> Table:
             style="plain",
             size=40,
         ),
+        result("x_throat", "x_gas at the throat [kg/kg]", f"BlackOil_throat_x_gas({throat})", "0.0000", style="plain"),
+        result("flashing", "Notes on flashing", f'BlackOil_throat_details({throat},"notes")', style="plain", size=40),
         converted("p1", "up", "Pressure_unit", "Pa"),
         converted("p_down", "down", "Pressure_unit", "Pa"),
         converted("T", "celsius", '"degC"', "K", "0.0"),
@@ -196,6 +201,9 @@ def _sizing(book: Writer) -> None:
         answer("Your choke: upstream needed", "Choke_upstream", up, "Pa", "Pressure_unit"),
         answer("Your choke: downstream left", "Choke_downstream", down, "Pa", "Pressure_unit"),
     )
+    throat = state.replace("Duty_p1", "Duty_p1,Duty_p3")
+    sheet.row -= 1
+    sheet.notes(Formula(f'BlackOil_throat_details({throat},"notes")'))
     top = sheet.row
     sheet.fields(
         "Working",

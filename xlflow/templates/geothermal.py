@@ -1,5 +1,7 @@
 """Two-phase orifice metering of geothermal wells (Mubarok et al. 2017)."""
 
+from dataclasses import replace
+
 from xlflow.meters.geothermal import MODELS
 from xlflow.meters.iso5167 import TAPS
 from xlflow.templates import parts
@@ -24,9 +26,10 @@ _TESTS = (
     (15, 0.45, 1400, 300, 450),
     (7, 0.15, 950, 200, 300),
     (20, 1.0, 1600, 270, 450),
-    (11, 0.25, 2000, 240, 350),
-    (13, 0.6, 1100, 260, 400),
+    (11, 0.25, None, 240, 350),
+    (13, 0.6, None, 260, 400),
 )
+_DISCHARGES = {"Example 6": (2.2, 250, 14), "Example 7": (2.6, 300, 103)}
 _AMBIGUOUS = (
     "The pressure exponent of Helbig-Zarrouk and Mubarok is ambiguous in the paper. With dp in bar and D in m it can "
     "be read as 1: D·√(dp/D), 2: D^√(dp/D) or 3: D·dp^(1/D); 0 drops the term. Helbig-Zarrouk's readings agree at "
@@ -41,6 +44,7 @@ def build(target: Target) -> bytes:
         "What to do",
         "1. On Set-up, pick bar a or bar g, the taps and the reading of the pressure exponent.",
         "2. On Well tests, type pressure, differential pressure, enthalpy and the plate's size.",
+        "If you do not know the enthalpy, leave it blank and type a discharge test with the same label on Discharge.",
         "3. With measured flows, Errors gives each correlation's statistics and a fitted correction factor. Without, "
         "it compares them with one correlation.",
         "4. Pressure shows how the correlations and the three readings part as the pressure changes.",
@@ -69,7 +73,7 @@ def build(target: Target) -> bytes:
         Field("Reading of the pressure exponent", 1, "1, 2, 3 or 0: see Start", "Reading"),
         Field("Correlation for steam and brine", "HelbigZarrouk", "", "Model", choices=list(MODELS)),
     )
-    tests = _well_tests(book)
+    tests = _well_tests(book, _discharge(book))
     errors = book.sheet(
         "Errors",
         "The correlations against a reference",
@@ -86,17 +90,50 @@ def build(target: Target) -> bytes:
     return book.finish(target)
 
 
-def _well_tests(book: Writer) -> Table:
+def _absolute(key: str) -> str:
+    return f'IF({{{key}}}="","",1E5*({{{key}}}+IF(Pressure_unit="bar g",Atmosphere,0)))'
+
+
+def _discharge(book: Writer) -> Table:
+    sheet = book.sheet(
+        "Discharge",
+        "Discharge tests, by James's lip pressure",
+        "A row of Well tests with no enthalpy takes that of the first row here with its label.",
+        parts.EXAMPLES,
+    )
+    label, *typed = parts.typed(
+        list(_DISCHARGES.values()),
+        ("p", "Lip pressure [pressure unit]"),
+        ("pipe", "Lip pipe [mm]"),
+        ("weir", "Water over the weir [kg/s]"),
+    )
+    columns = [
+        replace(label, values=list(_DISCHARGES)),
+        *typed,
+        result("h", "Enthalpy [kJ/kg]", "Lip_enthalpy_details({p_lip},{d_lip},{weir},1E5*Atmosphere)", "0", width=4),
+        result("flow", "Total flow [kg/s]", number_format="0.0"),
+        result("steam", "Steam from the silencer [kg/s]", number_format="0.0"),
+        result("notes", "Notes", style="plain", size=70),
+        Column("p_lip", "p_lip [Pa]", each=_absolute("p"), style="working", number_format="0"),
+        converted("d_lip", "pipe", '"mm"', "m", "0.000"),
+    ]
+    table = sheet.table(parts.ROWS, columns, freeze=True)
+    parts.show_units(sheet, table, p="Pressure_unit")
+    return table
+
+
+def _well_tests(book: Writer, discharges: Table) -> Table:
     sheet = book.sheet("Well tests", "Well tests, with all six correlations", parts.EXAMPLES)
     readings = "{p1},{dp},{h},{d_bore},{d_pipe},Taps,Reading"
     chosen = f"Geothermal_details(Model,{readings}"
-    absolute = 'IF({p}="","",1E5*({p}+IF(Pressure_unit="bar g",Atmosphere,0)))'
+    place = f"MATCH({{label}},{discharges['label']},0)"
+    tested = f'IF({{label}}="","",IF(ISNUMBER({place}),INDEX({discharges["h"]},{place}),""))'
     columns = [
         *parts.typed(
             _TESTS,
             ("p", "Pressure [pressure unit]"),
             ("bar", "dp [bar]"),
-            ("h", "Enthalpy [kJ/kg]"),
+            ("typed_h", "Enthalpy [kJ/kg]"),
             ("bore", "Bore [mm]"),
             ("pipe", "Pipe [mm]"),
             ("measured", "Measured [kg/s]"),
@@ -114,7 +151,14 @@ def _well_tests(book: Writer) -> Table:
             style="plain",
             size=55,
         ),
-        Column("p1", "p1 [Pa]", each=absolute, style="working", number_format="0"),
+        Column("p1", "p1 [Pa]", each=_absolute("p"), style="working", number_format="0"),
+        Column(
+            "h",
+            "Enthalpy in use [kJ/kg]",
+            each=f'IF({{typed_h}}="",{tested},{{typed_h}})',
+            style="working",
+            number_format="0",
+        ),
         converted("dp", "bar", '"bar"', "Pa"),
         converted("d_bore", "bore", '"mm"', "m", "0.000"),
         converted("d_pipe", "pipe", '"mm"', "m", "0.000"),

@@ -7,8 +7,8 @@ from xlflow.templates.layout.sheets import Column, Field, Formula, Sheet, Table
 
 ROWS = 100
 NEEDS_ADD_IN = (
-    "The live sheets need the xlflow add-in; without it they show #NAME?. In LibreOffice, press Ctrl+Shift+F9 once "
-    "after opening."
+    "The live sheets need the xlflow add-in; without it they show #NAME?. Excel and LibreOffice each need their own "
+    "copy, which xlflow migrate --for makes. In LibreOffice, press Ctrl+Shift+F9 once after opening."
 )
 ARRAYS = (
     "Each result column is one array formula, which is much faster than a formula a cell. Empty rows stay blank, a "

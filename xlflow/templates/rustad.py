@@ -29,6 +29,8 @@ def add(book: Writer) -> None:
         Field("Venturi throat", 0.06, "m", "Well_bore"),
         Field("Pipe", 0.1, "m", "Well_pipe"),
     )
+    meaning = "real is right at depth; ideal is the paper's, and holds a third too little"
+    sheet.fields("Water in the gas", Field("Vapour", "real", meaning, "Vapour", choices=["real", "ideal"]))
     figures = book.sheet("Rustad figures", "Counterparts of figures 3, 4 and 6", "For the inputs on Rustad.")
     places = charts.tiles(figures, 3)
     loop, condensing = _forward_and_back(figures), _condensing_temperature(figures)
@@ -36,7 +38,7 @@ def add(book: Writer) -> None:
     last = loop.rows - 1
     printed = {
         "Water leaving the reservoir [kg/h]": ("3600*Water_vapour_flow(Well_q,Reservoir_p,Reservoir_T)", 627),
-        "Condensed water [kg/h]": ("3600*Well_condensed", 295),
+        "Condensed water [kg/h]": ("3600*Condensed_water(Well_q,Reservoir_p,Reservoir_T,Well_p,Well_T)", 295),
         "Over-reading with no formation water [%]": (f"100*({loop.cell('over', 0)}-1)", 0.5),
         "Over-reading at 550 bbl/d [%]": (f"100*({loop.cell('over', last)}-1)", 7),
         "X at 550 bbl/d": (loop.cell("X", last), 0.0342),
@@ -57,7 +59,8 @@ def add(book: Writer) -> None:
     sheet.table(len(printed), [Column("what", "Quantity", list(printed)), ours, theirs])
     sheet.row -= 1
     sheet.notes(
-        "Our water rates are for an ideal gas with standard conditions at 60 °F, and come out about 3 % higher.",
+        "These two water rates are for an ideal gas at 60 °F, and come out about 3 % higher than printed.",
+        "The other rows and figures 4 and 6 follow Vapour: choose ideal to repeat the paper.",
         "",
     )
     standard = "101325,288.15"
@@ -72,7 +75,7 @@ def add(book: Writer) -> None:
         Field("Salinity by mass", Formula("Salinity_from_gl(Formation_gl)"), "kg/kg", "Formation_S", "0.00000"),
         Field(
             "Condensed water",
-            Formula("Condensed_water(Well_q,Reservoir_p,Reservoir_T,Well_p,Well_T)"),
+            Formula("Condensed_water(Well_q,Reservoir_p,Reservoir_T,Well_p,Well_T,Vapour)"),
             "kg/s",
             "Well_condensed",
             "0.00000",
@@ -127,6 +130,7 @@ def _forward_and_back(sheet: Sheet) -> Table:
 
     def estimate(name: str, conductivity: str) -> Column:
         well = f"Well_T,Well_rho_gas,Well_k,Well_gravity,Reservoir_p,Reservoir_T,{conductivity},Formation_S"
+        well += ',"","","","",Vapour'
         return result(name, f"{name} [MMscf/d]", f"Well_rate/Well_gas*Rustad_flow(Well_p,{{dp}},{_METER},{well})")
 
     return sheet.table(
@@ -170,7 +174,7 @@ def _forward_and_back(sheet: Sheet) -> Table:
 
 
 def _condensing_temperature(sheet: Sheet) -> Table:
-    sheet.heading("Meter temperature at which 0.2 bbl of water condenses per MMscf, by meter pressure (figure 3)")
+    sheet.heading("Meter temperature at which 0.2 bbl of water condenses per MMscf, for an ideal gas (figure 3)")
     # Water's mole fraction in the gas, from its flow in 1 MMscf/d of saturated gas.
     per_fraction = 'Water_vapour_flow(Unit_convert(1,"MMscf/d","Sm3/d"),1E7,373.15)*1E7/Water_vapour_pressure(373.15)'
     dropped = f'Unit_convert(0.2,"bbl/d","Sm3/s")*999/({per_fraction})'
