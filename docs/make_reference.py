@@ -13,10 +13,11 @@ from xlflow.udf.examples import example, example_formula
 ROOT = Path(__file__).parents[1]
 TASKS = {
     "Chokes": "Find the flow through a choke, size one, or find a pressure",
+    "Real gas": "From a gas's composition, get its properties, its flow through a choke, its water and hydrates",
     "Fluids and units": "Get densities, phase fractions and standard rates, or convert a unit",
     "Multiphase meter": "Work out a dual-gamma Venturi meter's reading",
     "Orifice plates": "Meter one phase, or a liquid with a little gas, and size the plate",
-    "Geothermal": "Meter steam and brine from a geothermal well",
+    "Geothermal": "Meter a geothermal well by orifice plate, choke or discharge test",
     "Wet gas": "Correct a Venturi's or a plate's reading for liquid",
     "Formation water": "Find a gas well's water from its conductivity",
     "Analysis": "Compare with tests, calibrate, and find an uncertainty",
@@ -79,7 +80,13 @@ def pages():
         index += [f"## {category}", "", f"[{TASKS[category]}]({page}).", "", ", ".join(links), ""]
         entries = (line for function in functions for line in entry(function))
         found[f"docs/{page}"] = "\n".join([f"# {category}", "", "[All functions](../reference.md)", "", *entries])
-    units = ["## Units", "", "For `Unit_convert` and for table headers. Case and spaces do not matter.", ""]
+    units = [
+        "## Units",
+        "",
+        "For `Unit_convert` and for table headers. Spaces do not matter, nor does case "
+        "unless it decides the size: `mpa` and `Mbar` are refused.",
+        "",
+    ]
     units += ["| Quantity | Units |", "|---|---|"]
     for quantity in dict.fromkeys(unit.quantity for unit in UNITS.values()):
         units.append(f"| {quantity} | {', '.join(name for name, unit in UNITS.items() if unit.quantity == quantity)} |")

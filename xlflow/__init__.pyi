@@ -684,12 +684,14 @@ def Gilbert_flow(model: Any, p_psig: Any, GLR_scf_stb: Any, size_64ths: Any) -> 
     """
 
 def Gas_density(composition: Any, p: Any, T: Any) -> Any:
-    """Gas density, kg/m³, by GERG-2008 with C6+ as hexane. This is not a flash: the gas is taken as one phase.
+    """Density of the stable phase, kg/m³, by GERG-2008. It is #NUM! if over 5 % of the mass splits off.
+
+    The details say when the phase is a liquid, and when some may have condensed.
 
     Parameters
     ----------
     composition
-        Two columns or rows: component names, and mole fractions or per cent
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
     p
         Pressure, Pa absolute
     T
@@ -706,7 +708,7 @@ def Gas_details(composition: Any, p: Any, T: Any, item: Any = None) -> Any:
     Parameters
     ----------
     composition
-        Two columns or rows: component names, and mole fractions or per cent
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
     p
         Pressure, Pa absolute
     T
@@ -725,7 +727,7 @@ def Gas_Z(composition: Any, p: Any, T: Any) -> Any:
     Parameters
     ----------
     composition
-        Two columns or rows: component names, and mole fractions or per cent
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
     p
         Pressure, Pa absolute
     T
@@ -742,7 +744,7 @@ def Gas_k(composition: Any, p: Any, T: Any) -> Any:
     Parameters
     ----------
     composition
-        Two columns or rows: component names, and mole fractions or per cent
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
     p
         Pressure, Pa absolute
     T
@@ -759,7 +761,7 @@ def Gas_kappa(composition: Any, p: Any, T: Any) -> Any:
     Parameters
     ----------
     composition
-        Two columns or rows: component names, and mole fractions or per cent
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
     p
         Pressure, Pa absolute
     T
@@ -776,7 +778,7 @@ def Gas_cv(composition: Any, p: Any, T: Any) -> Any:
     Parameters
     ----------
     composition
-        Two columns or rows: component names, and mole fractions or per cent
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
     p
         Pressure, Pa absolute
     T
@@ -785,6 +787,205 @@ def Gas_cv(composition: Any, p: Any, T: Any) -> Any:
     Returns
     -------
     A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def Gas_viscosity(composition: Any, p: Any, T: Any) -> Any:
+    """Gas viscosity, Pa s, by Lohrenz, Bray and Clark (1964) on the density of GERG-2008.
+
+    Parameters
+    ----------
+    composition
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
+    p
+        Pressure, Pa absolute
+    T
+        Temperature, K
+
+    Returns
+    -------
+    A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def Gas_viscosity_details(composition: Any, p: Any, T: Any, item: Any = None) -> Any:
+    """Gas_viscosity in a row of cells, saying why it fails: viscosity, notes.
+
+    Parameters
+    ----------
+    composition
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
+    p
+        Pressure, Pa absolute
+    T
+        Temperature, K
+    item : optional
+        One column only: viscosity, notes
+
+    Returns
+    -------
+    A DataFrame with a row for each case, or with `item` that one column.
+    """
+
+def GasChoke_flow(composition: Any, p1: Any, p_down: Any, T: Any, d_choke: Any, CD: Any = None) -> Any:
+    """Mass flow of a real gas through a choke, kg/s, along its GERG-2008 isentrope.
+
+    The gas starts from rest and no pressure is recovered. In the details, q_gas is in Sm³/d of ideal gas at 15 °C.
+
+    Parameters
+    ----------
+    composition
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
+    p1
+        Upstream pressure, Pa absolute
+    p_down
+        Recovered pressure downstream, Pa absolute
+    T
+        Upstream temperature, K
+    d_choke
+        Choke diameter, m
+    CD : optional
+        Discharge coefficient; 1 by default, an ideal nozzle. Calibrate it
+
+    Returns
+    -------
+    A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def GasChoke_details(composition: Any, p1: Any, p_down: Any, T: Any, d_choke: Any, CD: Any = None, item: Any = None) -> Any:
+    """GasChoke_flow in a row of cells, saying why it fails: flow, regime, critical_ratio, actual_ratio, throat_p, throat_T, throat_density, throat_velocity, q_gas, notes.
+
+    Parameters
+    ----------
+    composition
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
+    p1
+        Upstream pressure, Pa absolute
+    p_down
+        Recovered pressure downstream, Pa absolute
+    T
+        Upstream temperature, K
+    d_choke
+        Choke diameter, m
+    CD : optional
+        Discharge coefficient; 1 by default, an ideal nozzle. Calibrate it
+    item : optional
+        One column only: flow, regime, critical_ratio, actual_ratio, throat_p, throat_T, throat_density, throat_velocity, q_gas, notes
+
+    Returns
+    -------
+    A DataFrame with a row for each case, or with `item` that one column.
+    """
+
+def Gas_throttled_T(composition: Any, p1: Any, T: Any, p_down: Any) -> Any:
+    """Temperature after a choke, K, once the gas has slowed: the same enthalpy, by GERG-2008.
+
+    Liquid that condenses would warm the gas a little; the details say when some may.
+
+    Parameters
+    ----------
+    composition
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
+    p1
+        Upstream pressure, Pa absolute
+    T
+        Upstream temperature, K
+    p_down
+        Pressure downstream, Pa absolute
+
+    Returns
+    -------
+    A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def Gas_throttled_details(composition: Any, p1: Any, T: Any, p_down: Any, item: Any = None) -> Any:
+    """Gas_throttled_T in a row of cells, saying why it fails: T, cooling, notes.
+
+    Parameters
+    ----------
+    composition
+        Two columns or rows: component names, and mole fractions or per cent. C6+ counts as hexane, C7+ as heptane
+    p1
+        Upstream pressure, Pa absolute
+    T
+        Upstream temperature, K
+    p_down
+        Pressure downstream, Pa absolute
+    item : optional
+        One column only: T, cooling, notes
+
+    Returns
+    -------
+    A DataFrame with a row for each case, or with `item` that one column.
+    """
+
+def Hydrate_T(p: Any, gas_gravity: Any) -> Any:
+    """Temperature below which a sweet gas with fresh water forms hydrates, K, by Towler and Mokhatab (2005).
+
+    It is a screening figure, for gravities up to 1, up to 276 bar and above 0 °C. H2S raises it; salt and
+    inhibitors lower it.
+
+    Parameters
+    ----------
+    p
+        Pressure, Pa absolute
+    gas_gravity
+        Gas gravity, air = 1
+
+    Returns
+    -------
+    A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def Hydrate_details(p: Any, gas_gravity: Any, item: Any = None) -> Any:
+    """Hydrate_T in a row of cells, saying why it fails: T, notes.
+
+    Parameters
+    ----------
+    p
+        Pressure, Pa absolute
+    gas_gravity
+        Gas gravity, air = 1
+    item : optional
+        One column only: T, notes
+
+    Returns
+    -------
+    A DataFrame with a row for each case, or with `item` that one column.
+    """
+
+def Water_content(p: Any, T: Any, salinity: Any = None) -> Any:
+    """Water in a saturated sweet gas, kg per Sm³ of the wet gas, by Bukacek (1955). Salt in the water lowers it.
+
+    Parameters
+    ----------
+    p
+        Pressure, Pa absolute
+    T
+        Temperature, K
+    salinity : optional
+        Water salinity, 0 by default, kg of salt per kg of brine
+
+    Returns
+    -------
+    A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def Water_content_details(p: Any, T: Any, salinity: Any = None, item: Any = None) -> Any:
+    """Water_content in a row of cells, saying why it fails: water, mole_fraction, notes.
+
+    Parameters
+    ----------
+    p
+        Pressure, Pa absolute
+    T
+        Temperature, K
+    salinity : optional
+        Water salinity, 0 by default, kg of salt per kg of brine
+    item : optional
+        One column only: water, mole_fraction, notes
+
+    Returns
+    -------
+    A DataFrame with a row for each case, or with `item` that one column.
     """
 
 def API_density(API: Any, rho_water: Any = None) -> Any:
@@ -819,7 +1020,8 @@ def BlackOil_x_gas(p: Any, T: Any, gas_gravity: Any, API: Any, GOR: Any, water_c
     """Free-gas mass fraction at p and T by black-oil correlations. This is not a compositional flash.
 
     Standing gives the solution gas Rs (Sm³/Sm³) and Bo, Sutton with Dranchuk and Abou-Kassem gives Z,
-    and Batzle and Wang the water. In the details, x_water is water's share of the liquid mass.
+    Vasquez and Beggs the oil above its bubble point, and Batzle and Wang the water. In the details,
+    x_water is water's share of the liquid mass.
 
     Parameters
     ----------
@@ -918,6 +1120,65 @@ def BlackOil_rho_liquid(p: Any, T: Any, gas_gravity: Any, API: Any, GOR: Any, wa
     Returns
     -------
     A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def BlackOil_throat_x_gas(p1: Any, p_down: Any, T: Any, gas_gravity: Any, API: Any, GOR: Any, water_cut: Any, salinity: Any = None) -> Any:
+    """Free-gas mass fraction at a choke's throat, if the oil gives off its gas at once. The choke models freeze it.
+
+    The throat is taken at p_down, or at 0.55 of the lesser of p1 and the bubble point if that is higher. In the
+    details, swelling is the throat's volume over what it is with the inlet's gas fraction.
+
+    Parameters
+    ----------
+    p1
+        Upstream pressure, Pa absolute
+    p_down
+        Recovered pressure downstream, Pa absolute
+    T
+        Temperature, K
+    gas_gravity
+        Gas gravity, air = 1
+    API
+        Oil gravity, °API
+    GOR
+        Produced gas-oil ratio, Sm³/Sm³
+    water_cut
+        Water's share of the liquid's standard volume, 0 to 1
+    salinity : optional
+        Water salinity, 0 by default, kg of salt per kg of brine
+
+    Returns
+    -------
+    A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def BlackOil_throat_details(p1: Any, p_down: Any, T: Any, gas_gravity: Any, API: Any, GOR: Any, water_cut: Any, salinity: Any = None, item: Any = None) -> Any:
+    """BlackOil_throat_x_gas in a row of cells, saying why it fails: x_gas_throat, x_gas, throat_p, swelling, notes.
+
+    Parameters
+    ----------
+    p1
+        Upstream pressure, Pa absolute
+    p_down
+        Recovered pressure downstream, Pa absolute
+    T
+        Temperature, K
+    gas_gravity
+        Gas gravity, air = 1
+    API
+        Oil gravity, °API
+    GOR
+        Produced gas-oil ratio, Sm³/Sm³
+    water_cut
+        Water's share of the liquid's standard volume, 0 to 1
+    salinity : optional
+        Water salinity, 0 by default, kg of salt per kg of brine
+    item : optional
+        One column only: x_gas_throat, x_gas, throat_p, swelling, notes
+
+    Returns
+    -------
+    A DataFrame with a row for each case, or with `item` that one column.
     """
 
 def Standard_oil_rate(m: Any, gas_gravity: Any, API: Any, GOR: Any, water_cut: Any, salinity: Any = None) -> Any:
@@ -1892,6 +2153,128 @@ def HelbigZarrouk_flow(p1: Any, dp: Any, h_kJkg: Any, d_bore: Any, d_pipe: Any, 
     A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
     """
 
+def Flashing_flow(p1: Any, p_down: Any, h_kJkg: Any, d_choke: Any, CD: Any = None) -> Any:
+    """Mass flow of water and steam through a choke, kg/s, at one velocity and in equilibrium.
+
+    The inlet may be subcooled or wet, up to dry saturated steam. It starts from rest, and no pressure is recovered.
+
+    Parameters
+    ----------
+    p1
+        Upstream pressure, Pa absolute
+    p_down
+        Recovered pressure downstream, Pa absolute
+    h_kJkg
+        Flowing enthalpy, kJ/kg
+    d_choke
+        Choke diameter, m
+    CD : optional
+        Discharge coefficient; 1 by default, an ideal nozzle. Calibrate it
+
+    Returns
+    -------
+    A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def Flashing_details(p1: Any, p_down: Any, h_kJkg: Any, d_choke: Any, CD: Any = None, item: Any = None) -> Any:
+    """Flashing_flow in a row of cells, saying why it fails: flow, regime, critical_ratio, actual_ratio, throat_p, throat_dryness, throat_velocity, notes.
+
+    Parameters
+    ----------
+    p1
+        Upstream pressure, Pa absolute
+    p_down
+        Recovered pressure downstream, Pa absolute
+    h_kJkg
+        Flowing enthalpy, kJ/kg
+    d_choke
+        Choke diameter, m
+    CD : optional
+        Discharge coefficient; 1 by default, an ideal nozzle. Calibrate it
+    item : optional
+        One column only: flow, regime, critical_ratio, actual_ratio, throat_p, throat_dryness, throat_velocity, notes
+
+    Returns
+    -------
+    A DataFrame with a row for each case, or with `item` that one column.
+    """
+
+def Lip_flow(p_lip: Any, d_lip: Any, h_kJkg: Any) -> Any:
+    """Total flow of a well that discharges from an open pipe, kg/s, by James's (1962) lip pressure.
+
+    Parameters
+    ----------
+    p_lip
+        Pressure at the lip, Pa absolute
+    d_lip
+        Inside diameter of the discharge pipe, m
+    h_kJkg
+        Flowing enthalpy, kJ/kg
+
+    Returns
+    -------
+    A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def Lip_enthalpy(p_lip: Any, d_lip: Any, m_water: Any, p_atm: Any = None) -> Any:
+    """A well's flowing enthalpy, kJ/kg, from its lip pressure and the weir's water flow (James 1962).
+
+    Parameters
+    ----------
+    p_lip
+        Pressure at the lip, Pa absolute
+    d_lip
+        Inside diameter of the discharge pipe, m
+    m_water
+        Water over the weir after the silencer, kg/s
+    p_atm : optional
+        Atmospheric pressure, Pa; 101325 by default
+
+    Returns
+    -------
+    A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def Lip_details(p_lip: Any, d_lip: Any, h_kJkg: Any, item: Any = None) -> Any:
+    """Lip_flow in a row of cells, saying why it fails: flow, notes.
+
+    Parameters
+    ----------
+    p_lip
+        Pressure at the lip, Pa absolute
+    d_lip
+        Inside diameter of the discharge pipe, m
+    h_kJkg
+        Flowing enthalpy, kJ/kg
+    item : optional
+        One column only: flow, notes
+
+    Returns
+    -------
+    A DataFrame with a row for each case, or with `item` that one column.
+    """
+
+def Lip_enthalpy_details(p_lip: Any, d_lip: Any, m_water: Any, p_atm: Any = None, item: Any = None) -> Any:
+    """Lip_enthalpy in a row of cells, saying why it fails: h_kJkg, flow, steam_flow, notes.
+
+    Parameters
+    ----------
+    p_lip
+        Pressure at the lip, Pa absolute
+    d_lip
+        Inside diameter of the discharge pipe, m
+    m_water
+        Water over the weir after the silencer, kg/s
+    p_atm : optional
+        Atmospheric pressure, Pa; 101325 by default
+    item : optional
+        One column only: h_kJkg, flow, steam_flow, notes
+
+    Returns
+    -------
+    A DataFrame with a row for each case, or with `item` that one column.
+    """
+
 def WetGas_flow(model: Any, p1: Any, dp: Any, d_bore: Any, d_pipe: Any, x_gas: Any, rho_gas: Any, rho_liquid: Any, k: Any, C: Any = None, H: Any = None, mu_gas: Any = None, taps: Any = None, meter: Any = None) -> Any:
     """Gas mass flow, kg/s, in wet gas. For a Venturi: deLeeuw, ISO11583-Venturi, homogeneous.
     For an orifice plate: ISO11583-orifice, Murdock, Chisholm, Lin.
@@ -2267,8 +2650,8 @@ def Moore_quality(void_fraction: Any, rho_gas: Any, rho_liquid: Any, slip: Any =
     A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
     """
 
-def Water_vapour_flow(q_gas: Any, p: Any, T: Any) -> Any:
-    """Water that a saturated, ideal gas carries as vapour, kg/s (Rustad and Baker's eqs. 4 and 5).
+def Water_vapour_flow(q_gas: Any, p: Any, T: Any, vapour: Any = None) -> Any:
+    """Water that a saturated gas carries as vapour, kg/s (Rustad and Baker's eqs. 4 and 5).
 
     Parameters
     ----------
@@ -2278,13 +2661,15 @@ def Water_vapour_flow(q_gas: Any, p: Any, T: Any) -> Any:
         Pressure, Pa absolute
     T
         Temperature, K
+    vapour : optional
+        The gas's water: the paper's ideal gas by default, or Water_content's: ideal, real
 
     Returns
     -------
     A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
     """
 
-def Condensed_water(q_gas: Any, p_res: Any, T_res: Any, p: Any, T: Any) -> Any:
+def Condensed_water(q_gas: Any, p_res: Any, T_res: Any, p: Any, T: Any, vapour: Any = None) -> Any:
     """Water that condenses between the reservoir and the meter, kg/s (eq. 6); 0 if the gas could hold more.
 
     Parameters
@@ -2299,10 +2684,58 @@ def Condensed_water(q_gas: Any, p_res: Any, T_res: Any, p: Any, T: Any) -> Any:
         Pressure, Pa absolute
     T
         Temperature, K
+    vapour : optional
+        The gas's water: the paper's ideal gas by default, or Water_content's: ideal, real
 
     Returns
     -------
     A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
+    """
+
+def Water_vapour_details(q_gas: Any, p: Any, T: Any, vapour: Any = None, item: Any = None) -> Any:
+    """Water_vapour_flow in a row of cells, saying why it fails: water, notes.
+
+    Parameters
+    ----------
+    q_gas
+        Gas rate, Sm³/d
+    p
+        Pressure, Pa absolute
+    T
+        Temperature, K
+    vapour : optional
+        The gas's water: the paper's ideal gas by default, or Water_content's: ideal, real
+    item : optional
+        One column only: water, notes
+
+    Returns
+    -------
+    A DataFrame with a row for each case, or with `item` that one column.
+    """
+
+def Condensed_water_details(q_gas: Any, p_res: Any, T_res: Any, p: Any, T: Any, vapour: Any = None, item: Any = None) -> Any:
+    """Condensed_water in a row of cells, saying why it fails: water, notes.
+
+    Parameters
+    ----------
+    q_gas
+        Gas rate, Sm³/d
+    p_res
+        Reservoir pressure, Pa absolute
+    T_res
+        Reservoir temperature, K
+    p
+        Pressure, Pa absolute
+    T
+        Temperature, K
+    vapour : optional
+        The gas's water: the paper's ideal gas by default, or Water_content's: ideal, real
+    item : optional
+        One column only: water, notes
+
+    Returns
+    -------
+    A DataFrame with a row for each case, or with `item` that one column.
     """
 
 def Formation_water(m_condensed: Any, salinity: Any, salinity_formation: Any) -> Any:
@@ -2339,7 +2772,7 @@ def Mixed_salinity(m_condensed: Any, m_formation: Any, salinity_formation: Any) 
     A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
     """
 
-def Rustad_flow(p1: Any, dp: Any, d_bore: Any, d_pipe: Any, T: Any, rho_gas: Any, k: Any, gas_gravity: Any, p_res: Any, T_res: Any, conductivity: Any, salinity_formation: Any, condensate_ratio: Any = None, rho_condensate: Any = None, C: Any = None, conductivity_error: Any = None) -> Any:
+def Rustad_flow(p1: Any, dp: Any, d_bore: Any, d_pipe: Any, T: Any, rho_gas: Any, k: Any, gas_gravity: Any, p_res: Any, T_res: Any, conductivity: Any, salinity_formation: Any, condensate_ratio: Any = None, rho_condensate: Any = None, C: Any = None, conductivity_error: Any = None, vapour: Any = None) -> Any:
     """Gas flow through a Venturi, kg/s, corrected by de Leeuw for the water that a conductivity implies.
 
     The method is Rustad and Baker's (2016). The details give the liquids in kg/s, and the band
@@ -2379,13 +2812,15 @@ def Rustad_flow(p1: Any, dp: Any, d_bore: Any, d_pipe: Any, T: Any, rho_gas: Any
         The Venturi's dry discharge coefficient; 0.995 by default
     conductivity_error : optional
         For the band in the details, S/m; 0.5 by default
+    vapour : optional
+        The gas's water: the paper's ideal gas by default, or Water_content's: ideal, real
 
     Returns
     -------
     A float, an array or a Series, as the arguments are. A bad or missing row is NaN.
     """
 
-def Rustad_details(p1: Any, dp: Any, d_bore: Any, d_pipe: Any, T: Any, rho_gas: Any, k: Any, gas_gravity: Any, p_res: Any, T_res: Any, conductivity: Any, salinity_formation: Any, condensate_ratio: Any = None, rho_condensate: Any = None, C: Any = None, conductivity_error: Any = None, item: Any = None) -> Any:
+def Rustad_details(p1: Any, dp: Any, d_bore: Any, d_pipe: Any, T: Any, rho_gas: Any, k: Any, gas_gravity: Any, p_res: Any, T_res: Any, conductivity: Any, salinity_formation: Any, condensate_ratio: Any = None, rho_condensate: Any = None, C: Any = None, conductivity_error: Any = None, item: Any = None, vapour: Any = None) -> Any:
     """Rustad_flow in a row of cells, saying why it fails: gas_flow, condensed_water, formation_water, condensate, salinity, X, Fr, over_reading, rho_liquid, gas_low, gas_high, formation_low, formation_high, notes.
 
     Parameters
@@ -2424,6 +2859,8 @@ def Rustad_details(p1: Any, dp: Any, d_bore: Any, d_pipe: Any, T: Any, rho_gas: 
         For the band in the details, S/m; 0.5 by default
     item : optional
         One column only: gas_flow, condensed_water, formation_water, condensate, salinity, X, Fr, over_reading, rho_liquid, gas_low, gas_high, formation_low, formation_high, notes
+    vapour : optional
+        The gas's water: the paper's ideal gas by default, or Water_content's: ideal, real
 
     Returns
     -------
