@@ -8,6 +8,7 @@ import random
 import runpy
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -132,6 +133,6 @@ def test_evaluate_takes_typed_dates_and_a_file(tmp_path):
 
 def test_the_example_script_calibrates_and_plots(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "Agg")
+    matplotlib.use("Agg")
     runpy.run_path(str(Path(__file__).parents[2] / "examples/calibrate.py"))
     assert "CD 0.7" in capsys.readouterr().out and (tmp_path / "calibration.png").stat().st_size
