@@ -51,12 +51,13 @@ def z_factor(p_reduced: Array, t_reduced: Array) -> Array:
     """Return Z by Dranchuk and Abou-Kassem's (1975) fit of the Standing-Katz chart."""
     t = 1 / t_reduced
     first = 0.3265 - 1.07 * t - 0.5339 * t**3 + 0.01569 * t**4 - 0.05165 * t**5
-    shared = -0.7361 * t + 0.1844 * t**2
+    shared, last = -0.7361 * t + 0.1844 * t**2, 0.6134 * t**3
 
     def excess(z: Array) -> Array:
         rho = 0.27 * p_reduced * t / z
-        tail = 0.6134 * (1 + 0.721 * rho**2) * rho**2 * t**3 * np.exp(-0.721 * rho**2)
-        fitted = 1 + first * rho + (0.5475 + shared) * rho**2 - 0.1056 * shared * rho**5 + tail
+        square = rho * rho
+        tail = last * (1 + 0.721 * square) * np.exp(-0.721 * square)
+        fitted = 1 + first * rho + square * (0.5475 + shared - 0.1056 * shared * square * rho + tail)
         return np.arcsinh(fitted - z)
 
     return find_root(excess, 0.15, 6.0)
