@@ -28,7 +28,10 @@ class RawTable(NamedTuple):
 
 
 def _filled(cells: pd.DataFrame) -> pd.DataFrame:
-    return cells[(cells.to_numpy() != "").any(axis=1)]
+    empty = cells
+    for place in cells:
+        empty = empty[empty[place].to_numpy() == ""]
+    return cells.drop(empty.index)
 
 
 def _header_row(cells: pd.DataFrame, is_known: Callable[[str], bool]) -> tuple[int, int]:
@@ -46,7 +49,7 @@ def read(path: Path, is_known: Callable[[str], bool], sheet: str | None, encodin
         text, candidates = text_file.decoded(content, path.name, encoding), {}
         for delimiter in ",;\t|":
             with suppress(XlflowError):  # the wrong delimiter may make nonsense of the quotes
-                candidates[delimiter] = text_file.records(text, delimiter, path.name, 10 * _HEADER_WITHIN, False)[0]
+                candidates[delimiter] = text_file.records(text, delimiter, path.name, is_whole=False)[0]
     else:
         candidates = dict(sheet_file.sheets(content, path.name, sheet))
     headers = {name: _header_row(cells, is_known) for name, cells in candidates.items()}
@@ -59,7 +62,7 @@ def read(path: Path, is_known: Callable[[str], bool], sheet: str | None, encodin
     name, *equals = (name for name, (score, _) in headers.items() if score == best)
     cells, top = candidates[name], headers[name][1]
     if is_text:
-        cells, lengths = text_file.records(text, name, path.name, text.count("\n") + 1)
+        cells, lengths = text_file.records(text, name, path.name)
     elif equals:
         raise XlflowError(
             f"{path.name} has tables on several sheets ({', '.join([name, *equals])}). Choose one with --sheet."

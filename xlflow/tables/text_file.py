@@ -17,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _UNSEEN = {"\r\n": "\n", "\r": "\n", "\u200b": "", "\ufeff": "", "\x1a": "", "\0": "\ufffd"}
+_SAMPLE = 4_000_000  # characters
+_SPACES = "\t\v\f"
 _END = "\x01"  # a last cell on every line: pandas pads a short row without a word
 
 
@@ -37,27 +39,31 @@ def decoded(content: bytes, name: str, encoding: str | None) -> str:
     return text
 
 
-def records(text: str, delimiter: str, name: str, most: int, is_whole: bool = True) -> tuple[pd.DataFrame, pd.Series]:
-    """Return up to `most` records as text by line number, and how many cells each has."""
-    lines = text.split("\n", most)[:most]
-    width = max(line.count(delimiter) for line in lines) + (10 if '"' in text else 2)
-    if width * len(lines) > MOST_CELLS:
+def records(text: str, delimiter: str, name: str, is_whole: bool = True) -> tuple[pd.DataFrame, pd.Series]:
+    """Return the records, or the first 2,000, as text by line number, and how many cells each has."""
+    if not is_whole:
+        text = "\n".join(text[:_SAMPLE].split("\n", 2000)[:2000])
+    content = text.encode(errors="replace") + b"\n"
+    codes = np.frombuffer(content, np.uint8)
+    per_line = np.diff(np.searchsorted(np.flatnonzero(codes == ord(delimiter)), np.flatnonzero(codes == 10)), prepend=0)
+    width = per_line.max() + (10 if '"' in text else 2)
+    if width * per_line.size > MOST_CELLS:
         raise XlflowError(f"{name} is too large: the limit is {MOST_CELLS:,} cells.")
-    marked = f"{delimiter}{_END}\n".join([*lines, ""])
+    marked = content.replace(b"\n", f"{delimiter}{_END}\n".encode())
     options = {"sep": delimiter, "names": range(width), "skipinitialspace": True, "dtype": object, "na_filter": False}
     try:
-        table = pd.read_csv(io.StringIO(marked), **options)
+        table = pd.read_csv(io.BytesIO(marked), **options)
     except pd.errors.ParserError:
         try:  # with its last quote closed, so that the check below can name the row
-            table = pd.read_csv(io.StringIO(f'{marked}"{delimiter}{_END}'), **options)
+            table = pd.read_csv(io.BytesIO(marked + f'"{delimiter}{_END}'.encode()), **options)
         except pd.errors.ParserError as error:
             raise XlflowError(f"{name} cannot be read: {str(error).strip()}.") from None
-    cells = table.to_numpy(copy=True)
-    lengths = (cells == _END).argmax(axis=1)
+    cells = np.array([table[place].to_numpy() for place in table]).T
+    lengths = (cells == _END).argmax(axis=1) if '"' in text else per_line + 1
     cells[np.arange(len(cells)), lengths] = ""
     breaks = np.zeros(len(cells), int)
     for row, column in (
-        np.argwhere(np.frompyfunc(lambda cell: "\n" in cell, 1, 1)(cells)) if len(cells) < len(lines) else ()
+        np.argwhere(np.frompyfunc(lambda cell: "\n" in cell, 1, 1)(cells)) if len(cells) < per_line.size else ()
     ):
         cell = cells[row, column] = cells[row, column].replace(f"{delimiter}{_END}", "")
         # A quote that never closes would swallow the rows below it.
@@ -67,5 +73,9 @@ def records(text: str, delimiter: str, name: str, most: int, is_whole: bool = Tr
             )
         breaks[row] += cell.count("\n")
     numbers = 1 + np.arange(len(cells)) + breaks.cumsum() - breaks
-    stripped = np.frompyfunc(str.strip, 1, 1)(cells[:, : lengths.max()])
-    return pd.DataFrame(stripped, numbers, dtype=object), pd.Series(lengths, numbers)
+    cells = cells[:, : lengths.max()]
+    if not text.isascii() or any(
+        space.encode() in marked for space in (f" {delimiter}", '"', *_SPACES.replace(delimiter, ""))
+    ):
+        cells = np.frompyfunc(str.strip, 1, 1)(cells)
+    return pd.DataFrame(cells, numbers, dtype=object, copy=False), pd.Series(lengths, numbers)
