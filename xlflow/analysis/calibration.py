@@ -22,6 +22,20 @@ class Calibration(NamedTuple):
     cross_validated: Errors
 
 
+def outliers(predicted: Vector, measured: Vector) -> NDArray[np.bool_]:
+    """Mark the tests whose ratio to the prediction is far from the median ratio.
+
+    Far is five robust standard deviations, but never under a factor of 1.25, and always over a factor of 3.
+    """
+    with np.errstate(all="ignore"):
+        ratios = np.log(predicted / measured)
+    usable = np.isfinite(ratios)
+    if usable.sum() < FEWEST_TESTS:
+        return np.zeros(ratios.size, bool)
+    distance = abs(ratios - np.quantile(ratios[usable], 0.5, method="lower"))
+    return usable & (distance > np.clip(5 * 1.4826 * np.median(distance[usable]), np.log(1.25), np.log(3)))
+
+
 def splits(size: int, dates: Vector | None, folds: int = 5) -> Iterator[tuple[Rows, Rows]]:
     """Yield the rows to fit on and the rows to predict.
 

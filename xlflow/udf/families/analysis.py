@@ -73,7 +73,7 @@ def Best_CD(
 ) -> Any:
     """The CD, or correction factor, that minimises the squared relative errors. Blanks are skipped.
 
-    One measurement that is far too low drags it down, so check the tests first.
+    One measurement that is far too low drags it down; Calibrate_factor leaves such outliers out.
     The flow must be proportional to CD; for the Hydro models use Choke_calibrate.
     """
     if (measured == 0).any():
@@ -122,10 +122,10 @@ def Calibrate_factor(predicted: Predicted, measured: PositiveMeasured, dates: Da
     """A row of 11 cells: correction factor and its 95 % interval; then rows and the three errors, fitted and
     cross-validated.
 
-    It needs 3 tests. Rows with a blank, text or an error are left out.
+    It needs 3 tests. Outliers, and rows with a blank, text or an error, are left out.
     """
-    enough = measured.size >= FEWEST_TESTS
-    result = calibration.fit_factor(predicted, measured, _dates(dates)) if enough else None
+    kept, enough = ~calibration.outliers(predicted, measured), measured.size >= FEWEST_TESTS
+    result = calibration.fit_factor(predicted[kept], measured[kept], _dates(dates[kept])) if enough else None
     return _calibration_row(result, 1, measured.size)
 
 
@@ -148,19 +148,21 @@ def Choke_calibrate(
     three errors, fitted and cross-validated.
 
     With "CD+slip" the slip is (rho_liquid / rho_gas) to a fitted exponent from 0 to 0.5. An interval
-    is blank if the tests cannot tell it. It needs 3 tests; rows that cannot be computed are left out.
+    is blank if the tests cannot tell it. It needs 3 tests. Outliers, and rows that cannot be computed, are left out.
     """
     model, slip = c.with_slip(model, slip, mu_liquid, mu_gas)
     readings = np.broadcast_arrays(p1, p_down, d_choke, d_pipe, x_gas, rho_gas, rho_liquid, k, cv_gas, c_liquid)
     slips = np.broadcast_to(model.slip(Choke(*readings, NAN, slip)), m_measured.shape)  # type: ignore[call-arg]
     model = replace(model, slip_law=None)  # from here on, the slips are numbers
     table = np.array([*readings, np.full(m_measured.size, np.nan), slips])
-    usable = np.asarray(model.flow(Choke(*table)).mass_flow) > 0
+    by_default = np.asarray(model.flow(Choke(*table)).mass_flow)
+    usable = by_default > 0
     for fault in model.faults(Choke(*table)):
         usable &= ~np.asarray(fault.rows)
+    if usable.sum() < FEWEST_TESTS:
+        return _calibration_row(None, 2, int(usable.sum()))
+    usable &= ~calibration.outliers(np.where(usable, by_default, np.nan), m_measured)
     table, measured = table[:, usable], m_measured[usable]
-    if measured.size < FEWEST_TESTS:
-        return _calibration_row(None, 2, measured.size)
 
     def predict(coefficients: Vector, rows: Rows) -> Any:
         choke = replace(Choke(*table[:, rows]), CD=coefficients[0])
