@@ -58,7 +58,9 @@ def test_an_error_cell_is_no_blank_and_a_far_cell_is_refused(tmp_path):
 
 
 def test_rows_keep_their_line_numbers_and_words_are_not_guessed_at(tmp_path):
-    (tmp_path / "a.csv").write_text('well,p1,remark\nNA,1,"two\nlines"\n\n007,inf,\nNone,1_0,x\nA,1e3,x\nA,2,x,y\n')
+    (tmp_path / "a.csv").write_text(
+        'well,p1 [Pa],remark\nNA,1,"two\nlines"\n\n007,inf,\nNone,1_0,x\nA,1e3,x\nA,2,x,y\n'
+    )
     readings = read(tmp_path / "a.csv", ReadOptions())
     assert readings.frame.p1.to_dict() == {2: 1, 5: "inf", 6: "1_0", 7: 1000, 8: "unreadable row"}
     assert readings.frame.well.tolist()[:3] == ["NA", "007", "None"] and readings.ignored.remark[2] == "two\nlines"

@@ -2,7 +2,9 @@
 
 import gc
 import io
+import shlex
 import signal
+import subprocess
 import sys
 from typing import Annotated
 
@@ -12,6 +14,7 @@ from typer import Option
 from xlflow import __version__
 from xlflow.cli import build, doctor, evaluate, migrate, recalc
 from xlflow.errors import XlflowError
+from xlflow.tables.questions import Unsure
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in (build.build, recalc.recalc, migrate.migrate, evaluate.evaluate, doctor.doctor):
@@ -31,6 +34,15 @@ def _options(
     """Two-phase flow through chokes, orifices and Venturis, in a spreadsheet."""
 
 
+def _answered(unsure: Unsure) -> str:
+    """Return the command as it was typed, with our guesses, quoted for this system's shell."""
+    replaced = {question.replaces: question.value for question in unsure.questions if question.replaces}
+    typed = [part for word in sys.argv[1:] for part in (word.split("=", 1) if word.startswith("--set=") else [word])]
+    words = ["xlflow", *(replaced.get(word, word) for word in typed)]
+    words += [word for guess in unsure.guesses if guess[1] not in words or guess[0] == "--dates" for word in guess]
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -39,6 +51,8 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # unwinds, so that no partial file stays
     try:
         app(prog_name="xlflow")
+    except Unsure as unsure:
+        sys.exit(f"xlflow: {unsure.reasons}\nCheck the guesses in this command, and run it:\n\n{_answered(unsure)}")
     except (XlflowError, OSError) as error:
         sys.exit(f"xlflow: {error}")
     except MemoryError:

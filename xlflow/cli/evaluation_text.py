@@ -32,7 +32,7 @@ def _statistics(results: Evaluation) -> None:
                 rows.append([label, *(_shown(errors[key]) for key in Errors._fields), _shown(errors["r2"], 4)])
         print_table(["Default coefficients", "rows", "mean %", "abs %", "std %", "R2"], rows)
         print()
-    fits = {name: result.get("calibrated") or result["area_curve"] for name, result in results.items()}
+    fits = {f"{name} {well}".strip(): fit for name, well, fit in results.fits()}
     first = next(iter(fits.values()))
     keys = [key for key in ("CD", "factor", "slip_exponent") if key in first]
     headers = [*(f"{key} (95 %)" for key in keys), "fitted abs %", f"cross-validated abs % ({first['split']})"]

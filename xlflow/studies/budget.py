@@ -25,7 +25,7 @@ class Budget(NamedTuple):
 
 def typical_budget(study: Study, run: ModelRun, settings: Sequence[str]) -> Budget | None:
     """Return the budget at the row with the median flow. A setting is NAME=1% or NAME=0.2 bar."""
-    flows = study.predictions(run).replace(0, np.nan).dropna()
+    flows = study.predictions(run)[run.reasons.index].replace(0, np.nan).dropna()
     if not settings or flows.empty:
         return None
     row = flows.sort_values(kind="stable").index[len(flows) // 2]

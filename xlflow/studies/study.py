@@ -2,25 +2,28 @@
 
 from collections import ChainMap, Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from xlflow.analysis import calibration
 from xlflow.errors import XlflowError
 from xlflow.meters.over_reading import MODELS as WET_GAS_MODELS
 from xlflow.progress import Progress, quiet
 from xlflow.studies.steps import Product, Step, Text
-from xlflow.tables import families
-from xlflow.tables.families import MEASURED, PHASE_SPLIT, TYPICAL
+from xlflow.tables import families, production, wells
+from xlflow.tables.families import MEASURED, PHASE_SPLIT, RATES, TYPICAL, VOLUME_RATES
 from xlflow.tables.notation import only_numbers
+from xlflow.tables.questions import Unsure
 from xlflow.tables.readings import Readings
 from xlflow.udf import FUNCTIONS
 from xlflow.udf.arguments import plain_name
 from xlflow.udf.cells import Cell
 
 REGIMES = ("critical", "subcritical")
+_TRACE_OF_OIL = 1e-9
 
 
 @dataclass
@@ -31,8 +34,32 @@ class ModelRun:
     flow: Step
     calls: dict[str, Step] = field(default_factory=dict)
     tables: dict[str, dict[str, Cell]] = field(default_factory=dict)
-    left_out: dict[int, str] = field(default_factory=dict)  # by row number in the file
-    notes: Counter[str] = field(default_factory=Counter)
+    reasons: pd.Series = field(default_factory=pd.Series)  # why a row is left out, by its number in the file
+    row_notes: pd.Series = field(default_factory=pd.Series)
+
+    @property
+    def left_out(self) -> dict[int, str]:
+        return dict(self.reasons[self.reasons != ""].items())
+
+    @property
+    def notes(self) -> Counter[str]:
+        found: Counter[str] = Counter()
+        for text, count in Counter(self.row_notes.tolist()).items():
+            found.update({note: count for note in text.split("; ") if note})
+        return found
+
+
+def _choose(readings: Readings, model: str, family: str | None) -> tuple[families.Family, list[str]]:
+    """Complete the readings and return the models. A column in doubt is left out if they can do without it."""
+    doubtful = {question.name for question in readings.questions} & set(readings.by_field_name)
+    sure = {*readings.frame, *readings.constants} - doubtful
+    if (MEASURED in sure or not doubtful & set(VOLUME_RATES)) and any(not f.missing(sure) for f in families.FAMILIES):
+        readings.drop(doubtful - {"date"})
+    production.complete_rates(readings)
+    production.to_full_days(readings)
+    if lacking := families.lacking(readings):
+        raise Unsure(readings.questions + lacking)
+    return families.choose(model, family, readings)
 
 
 class Study:
@@ -40,17 +67,18 @@ class Study:
 
     def __init__(self, readings: Readings, model: str, family: str | None = None, fit_slip: bool = False) -> None:
         self.readings, self.fit_slip = readings, fit_slip
-        self.family, self.models = families.choose(model, family, readings)
+        self.family, self.models = _choose(readings, model, family)
         meter = readings.constants.get("meter")
         if self.family.name == "wet-gas" and isinstance(meter, str) and len(self.models) > 1:
             suited = {n for n, m in WET_GAS_MODELS.items() if m.any_meter or plain_name(m.meter) == plain_name(meter)}
             self.models = [name for name in self.models if name in suited]
         self.frame, self.constants = readings.frame.copy(), dict(readings.constants)
         self.values: Mapping[str, Any] = ChainMap(self.constants, self.frame)
-        self.assumptions: list[str] = []
+        self.assumptions = readings.taken()
         self.steps: dict[str, Step | Product] = {}
         self.runs: list[ModelRun] = []
-        self.used: set[str] = set()
+        self.by_well: dict[str, dict[str, ModelRun]] = {}
+        self.used = readings.used | {"well"}
         self.by_opening = self.family.name == "choke" and families.fits_area_curve(readings)
         if fit_slip and (self.family.name != "choke" or self.by_opening):
             raise XlflowError("--fit-slip is for choke tables with a d_choke column or constant.")
@@ -58,11 +86,16 @@ class Study:
         self.inputs = list(self.frame)
         self._earlier_notes: list[Any] = []
         self._derive_black_oil()
+        if questions := [question for question in readings.questions if question.name in (*self.used, *self._read())]:
+            raise Unsure(questions)
         self.is_measured = MEASURED in self.frame and bool(
             (self.frame[MEASURED].notna() & (self.frame[MEASURED] != "")).any()
         )
         if self.by_opening and not self.is_measured:
             raise XlflowError("An opening needs measured flows to fit its area curve. Add m_measured, or d_choke.")
+
+    def _read(self) -> list[str]:
+        return ["date", "opening", MEASURED, "dp", *(p.name for p in self.family.function.parameters)]
 
     def _complete_readings(self) -> None:
         if self.by_opening and "opening" in self.constants:
@@ -101,6 +134,7 @@ class Study:
         if self.family.name not in ("choke", "wet-gas") or not needed:
             return
         if families.has_rates(self.values):
+            self._give_gas_wells_a_ratio()
             items = {name: name for name in ("GOR", "water_cut") if name not in self.values}
             if MEASURED not in self.values and self.family.name == "choke":
                 items[MEASURED] = "flow"
@@ -113,6 +147,33 @@ class Study:
             )
         self.assumptions.append(f"{', '.join(needed)}: by black-oil correlations, not a compositional flash.")
 
+    def _give_gas_wells_a_ratio(self) -> None:
+        oil, gas, water = (only_numbers(pd.Series(self.values[name], self.frame.index)) for name in RATES)
+        if not (is_dry := (oil == 0) & (gas > 0)).any():
+            return
+        trace = oil.mask(is_dry, _TRACE_OF_OIL * gas)
+        for name, column in {"q_oil": trace, "GOR": gas / trace, "water_cut": water / (water + trace)}.items():
+            if name in self.values:
+                given = pd.Series(self.constants.pop(name, self.frame.get(name)), self.frame.index)
+                self.frame[name] = given.mask(is_dry, column)
+                self.inputs += [name] * (name not in self.inputs)
+        self.assumptions.append(
+            f"A row with no oil is given {_TRACE_OF_OIL:g} of its gas as oil, so that it has a GOR."
+        )
+
+    def wells(self) -> dict[str, pd.Index]:
+        """Return each well's rows."""
+        if "well" not in self.frame:
+            return {}
+        numbers, names = wells.numbered(self.frame["well"])
+        return {names[number]: rows for number, rows in self.frame.groupby(numbers).groups.items() if names[number]}
+
+    def of_well(self, run: ModelRun, rows: pd.Index) -> ModelRun:
+        """Return a run as it is for some rows alone."""
+        values: Mapping[str, Any] = ChainMap(self.constants, self.frame.loc[rows])
+        tables = {key: call.run(values) for key, call in run.calls.items()}
+        return replace(run, tables=tables, reasons=run.reasons[rows], row_notes=run.row_notes[rows])
+
     def run(self, progress: Progress = quiet) -> None:
         for place, name in enumerate(self.models):
             progress(f"Running {name}", place / len(self.models))
@@ -121,6 +182,10 @@ class Study:
             row, reason = next(iter(self.runs[0].left_out.items()))
             raise XlflowError(f"No row can be computed. Row {row}: {reason}.")
         self.runs.sort(key=self.score)
+        by_well = self.wells()
+        self.by_well = {
+            run.name: {well: self.of_well(run, rows) for well, rows in by_well.items()} for run in self.runs
+        }
 
     def predictions(self, run: ModelRun) -> pd.Series:
         return only_numbers(self.frame[run.name])
@@ -177,11 +242,29 @@ class Study:
         for source in sources:
             notes = np.where((notes != "") & (source != ""), notes + "; ", notes) + source
         computed = self.predictions(run).notna()
-        for text, count in Counter(notes[computed]).items():
-            run.notes.update({note: count for note in text.split("; ") if note})
+        run.row_notes = pd.Series(notes, self.frame.index, object).where(computed, "")
         failed = self.readings.faults.reindex(self.frame.index).fillna(pd.Series(notes, self.frame.index, object))
-        reasons = self._unmeasured().where(computed, failed.where(failed != "", self._unexplained(run, ~computed)))
-        run.left_out = reasons[reasons != ""].to_dict()
+        partly = self._unmeasured()
+        partly.update(self._outliers(run))
+        run.reasons = partly.where(computed, failed.where(failed != "", self._unexplained(run, ~computed)))
+
+    def _outliers(self, run: ModelRun) -> pd.Series:
+        """Name the rows that each well's calibration leaves out."""
+        found: dict[int, str] = {}
+        if self.is_measured and not self.by_opening:
+            predicted = self.predictions(run) / only_numbers(
+                pd.Series(self.values.get("CD", 1.0), self.frame.index)
+            ).fillna(1)
+            ratios = only_numbers(self.frame[MEASURED]) / predicted
+            ratios = ratios.where(
+                only_numbers(self.frame.get("date", ratios)).notna() & ratios.between(0, np.inf, "neither")
+            )
+            for rows in self.wells().values() or [self.frame.index]:
+                own = ratios[rows]
+                far = own[calibration.outliers(np.ones(len(own)), own.to_numpy())] / (own.median() if own.any() else 1)
+                text = "an outlier, at {:.3g} times what the other tests imply: it is left out of the calibration"
+                found |= far.map(text.format).to_dict()
+        return pd.Series(found, dtype=object)
 
     def _unmeasured(self) -> pd.Series:
         reasons = pd.Series("", self.frame.index, object)

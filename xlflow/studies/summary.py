@@ -8,6 +8,9 @@ from xlflow.studies.budget import Budget, typical_budget
 from xlflow.studies.study import REGIMES, ModelRun, Study
 from xlflow.udf.cells import Cell
 
+_USUAL_CD = (0.25, 1.25)
+_LOOSE_FIT = 25  # per cent
+
 
 def _number(cell: Cell) -> float | None:
     return cell if isinstance(cell, float) else None
@@ -24,7 +27,7 @@ def _coefficient(cells: Mapping[str, Cell], name: str) -> dict[str, Any]:
 
 
 def _model(study: Study, run: ModelRun, budget: Budget | None) -> dict[str, Any]:
-    predictions = study.predictions(run)
+    predictions = study.predictions(run)[run.reasons.index]
     # An area curve has no default coefficients to give statistics for.
     has_statistics = study.is_measured and not study.by_opening
     result = _errors(run.tables["all"] if has_statistics else {"rows": float(predictions.count())})
@@ -43,8 +46,8 @@ def _model(study: Study, run: ModelRun, budget: Budget | None) -> dict[str, Any]
             "largest": budget.result["largest"],
             "variance_pct": {name: _number(share) for name, share in budget.shares.items()},
         }
-    result["rows_left_out"] = len(run.left_out)
-    result["left_out"] = [{"row": row, "reason": reason} for row, reason in run.left_out.items()]
+    left_out = [{"row": row, "reason": reason} for row, reason in run.left_out.items()]
+    result |= {"rows_left_out": len(left_out), "left_out": left_out}
     result["notes"] = dict(run.notes)
     if not has_statistics:
         result["predicted"] = predictions.astype(object).where(predictions.notna(), None).tolist()
@@ -58,16 +61,48 @@ class Evaluation(dict[str, Any]):
         self.study = study
         self.budgets = {run.name: typical_budget(study, run, uncertainties) for run in study.runs}
         super().__init__({run.name: _model(study, run, self.budgets[run.name]) for run in study.runs})
+        for name, runs in study.by_well.items():
+            if runs:
+                self[name]["by_well"] = {
+                    well: _model(study, run, typical_budget(study, run, uncertainties)) for well, run in runs.items()
+                }
+
+    def fits(self) -> list[tuple[str, str, dict[str, Any]]]:
+        """Return each calibration with its model and well. Several wells are calibrated apart."""
+        return [
+            (name, well, part.get("calibrated") or part["area_curve"])
+            for name, result in self.items()
+            for well, part in (result["by_well"] if len(result.get("by_well", ())) > 1 else {"": result}).items()
+            if self.study.is_measured
+        ]
+
+    def warnings(self) -> list[str]:
+        """Say which calibrations point at a fault in the table."""
+        odd, loose = [], []
+        for name, well, fit in self.fits():
+            label, cd = f"{name} {well}".strip(), fit.get("CD", {}).get("value")
+            if cd is not None and not _USUAL_CD[0] <= cd <= _USUAL_CD[1]:
+                odd.append(f"{cd:.3g} ({label})")
+            if (fit["fitted"]["std_pct"] or 0) > _LOOSE_FIT:
+                loose.append(label)
+        return [
+            f"Warning: {text.format(', '.join(found[:5]) + ' and more' * (len(found) > 5))}"
+            for text, found in (
+                ("no choke has a CD of {}. Check the units of the rates, GOR and choke size.", odd),
+                (f"the tests scatter by over {_LOOSE_FIT} % around {{}}, so that fit means little.", loose),
+            )
+            if found
+        ]
 
     @property
     def remarks(self) -> list[str]:
-        """What was assumed, and the columns that were not used."""
+        """What was assumed, the columns that were not used, and warnings."""
         study = self.study
         unused = [
             *study.readings.ignored,
             *(name for name in (*study.inputs, *study.constants) if name not in study.used),
         ]
-        return study.assumptions + ([f"Not used: {', '.join(unused)}."] if unused else [])
+        return study.assumptions + [f"Not used: {', '.join(unused)}."] * bool(unused) + self.warnings()
 
     def left_out(self) -> list[tuple[int, str, str]]:
         """Return each row that is left out, with the reason, and the models if not all leave it out."""

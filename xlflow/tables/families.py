@@ -4,15 +4,20 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from xlflow.errors import XlflowError
+from xlflow.tables.questions import Question
 from xlflow.udf import FUNCTIONS, WorksheetFunction
 from xlflow.udf.arguments import Argument, Label, Name, Number
 
 MEASURED = "m_measured"
 PHASE_SPLIT = ("x_gas", "rho_gas", "rho_liquid")
 RATES = ("q_oil", "q_gas", "q_water")
+VOLUME_RATES = (*RATES, "q_liquid")
 BLACK_OIL = ("T", "gas_gravity", "API")
 # With black-oil properties, these stand in for any that are not given. The flow is weakly sensitive to them.
 TYPICAL = {"k": 1.3, "cv_gas": 1700.0, "c_liquid": 2800.0}
+
+
+_EXAMPLES = {"p_down": "0", "T": "60 degC", "d_pipe": "100 mm", "gas_gravity": "0.75", "API": "35"}
 
 
 class Family(NamedTuple):
@@ -56,6 +61,9 @@ _SOURCES = [family.function.parameters[1:] for family in FAMILIES]
 _SOURCES += [FUNCTIONS["BlackOil_x_gas"].parameters[1:], FUNCTIONS["Standard_mass_flow"].parameters]
 ARGUMENTS: dict[str, Argument] = {p.name: p.accepts for parameters in _SOURCES for p in parameters} | {
     MEASURED: Number("Measured flow", unit="kg/s"),
+    "q_liquid": Number("Oil and water rate", unit="Sm3/d"),
+    "GLR": Number("Gas-liquid ratio", unit="Sm3/Sm3"),
+    "hours": Number("Hours on stream"),
     "opening": Number("Choke opening"),
     "date": Number("Date"),
     "well": Label("Well"),
@@ -77,6 +85,17 @@ def fits_area_curve(given: Container[str]) -> bool:
 
 def measured_unit(given: Container[str]) -> str:
     return "STB/d" if not FAMILIES[-1].missing(given) and FAMILIES[0].missing(given) else "kg/s"
+
+
+def lacking(given: Container[str]) -> list[Question]:
+    """Return the constants to ask for, where a table has a well's rates and pressure but no model fits it."""
+    if "p1" not in given or not (has_rates(given) or "GOR" in given) or any(not f.missing(given) for f in FAMILIES):
+        return []
+    optional = {"p_down": "dp" in given, "d_pipe": fits_area_curve(given)}
+    names = [name for name in _EXAMPLES if name not in given and not optional.get(name)]
+    text = f"The table lacks {', '.join(names)}. The values below are only typical: put in your own."
+    text += " A p_down of 0 takes the flow as critical." * ("p_down" in names)
+    return [Question(name, text, "--set", f"{name}={_EXAMPLES[name]}") for name in names]
 
 
 def choose(model: str, family_name: str | None, given: Container[str]) -> tuple[Family, list[str]]:

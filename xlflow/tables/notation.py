@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from xlflow.errors import XlflowError
+from xlflow.tables.questions import Question, Unsure
 from xlflow.xlsx.worksheet import EPOCH
 
 _TIDY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
@@ -81,7 +82,8 @@ def numbers(columns: Mapping[str, pd.Series], delimiter: str, decimal: str | Non
     result, shown = dict(columns), {}
     joined = {header: _joined_if_plain(cells) for header, cells in columns.items() if cells.dtype != float}
     for header, text in joined.items():
-        samples = _texts(columns[header]) if text is None else (found[0] for found in _TELLING.finditer(text))
+        with_marks = text if text and ("." in text or "," in text) else ""
+        samples = _texts(columns[header]) if text is None else (found[0] for found in _TELLING.finditer(with_marks))
         shown[header] = (
             _marks_shown(samples) if text is None else next(filter(None, (_marks_shown([s]) for s in samples)), set())
         )
@@ -91,11 +93,29 @@ def numbers(columns: Mapping[str, pd.Series], delimiter: str, decimal: str | Non
         mark = decimal or (next(iter(marks)) if len(marks) == 1 else "")
         if text is not None and not any(sign in text for sign in _OTHER.get(mark, ".,")):
             with suppress(ValueError):
-                values = np.array([cell or "nan" for cell in text.replace(",", ".").split("\n")], object).astype(float)
+                texts = (
+                    np.array(text.replace(",", ".").split("\n"), object) if "," in text else columns[header].to_numpy()
+                )
+                values = np.where(texts == "", np.nan, texts).astype(float)
                 result[header] = pd.Series(values, columns[header].index)
                 continue
         result[header] = _cell_by_cell(header, columns[header], mark, bool(decimal))
     return result
+
+
+def numbers_of_texts(columns: Mapping[str, pd.Series], delimiter: str, decimal: str | None) -> dict[str, pd.Series]:
+    """As `numbers`, for columns of text alone. Where a column repeats itself, each text is read once."""
+    codes = {
+        header: cells.factorize()[0]
+        for header, cells in columns.items()
+        if cells.head(20_000).duplicated().mean() > 0.2
+    }
+    firsts = {
+        header: columns[header][np.diff(np.maximum.accumulate(found), prepend=-1) > 0]
+        for header, found in codes.items()
+    }
+    read = numbers({**columns, **firsts}, delimiter, decimal)
+    return read | {header: read[header].take(found).set_axis(columns[header].index) for header, found in codes.items()}
 
 
 def _cell_by_cell(header: str, cells: pd.Series, mark: str, is_certain: bool) -> pd.Series:
@@ -146,21 +166,23 @@ def _date_readings(texts: pd.Series) -> pd.DataFrame:
 
 def dates(header: str, cells: pd.Series, order: str | None) -> pd.Series:
     """Turn a column into Excel's day numbers."""
-    texts = list(_texts(cells))
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    texts = [cell for cell in distinct if isinstance(cell, str)]
     found = _date_readings(pd.Series(texts, texts, dtype=object))
     telling = found[(found.count(axis=1) == 1) & ~found.index.astype(str).str.contains("[a-z]{3}", case=False)]
     shown = [name for name in ("dmy", "mdy") if telling[name].any()]
     order = order or (shown[0] if len(shown) == 1 else "")
     chosen = found.get(order, pd.Series(np.nan, found.index))
     doubtful = found.index[(found.max(axis=1) > found.min(axis=1)) & chosen.isna()]
-    for row, text in cells[cells.isin(doubtful)].items():
-        raise XlflowError(
-            f"Column '{header}', row {row}: '{text}' could have the day or the month first. "
-            "Give --dates dmy or --dates mdy."
+    for row, text in cells[cells.isin(doubtful)].items() if len(doubtful) else ():
+        why = (
+            f"Column '{header}', row {row}: '{text}' could have the day or the month first: --dates dmy or --dates mdy."
         )
+        raise Unsure([Question("date", why, "--dates", "dmy")])
     days = chosen.fillna(found.max(axis=1)).dropna().to_dict()
-    read = (days.get(cell, cell) for cell in cells.tolist())
-    return as_column(
+    read = (days.get(cell, cell) for cell in distinct.tolist())
+    column = as_column(
         (float(d) if type(d) in (float, int) and d > 0 else str(d or "no date") if d == d else "no date" for d in read),
-        cells.index,
+        pd.RangeIndex(len(distinct)),
     )
+    return column.take(codes).set_axis(cells.index)

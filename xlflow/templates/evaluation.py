@@ -1,5 +1,7 @@
 """A study as a workbook with live formulas."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from xlflow.errors import XlflowError
@@ -88,6 +90,10 @@ def _tests(sheet: Sheet, study: Study) -> Table:
     return sheet.long_table(columns)
 
 
+def _either(ranges: dict[str, str], refer: Callable[[str], str], key: str) -> str:
+    return ranges.get(key) or refer(key)
+
+
 def _ranking(sheet: Sheet, study: Study, tests: Table) -> None:
     def refer(key: str) -> str:
         return f"Set_{key}" if key in study.constants else tests[key]
@@ -116,16 +122,30 @@ def _ranking(sheet: Sheet, study: Study, tests: Table) -> None:
     columns += comparison.statistics_columns("Fitted: ", "fit ") + comparison.statistics_columns(
         "Cross-validated: ", "cv "
     )
+    apart = [(well, run) for name in (run.name for run in runs) for well, run in study.by_well[name].items()]
+    is_apart = len(apart) > len(runs)
+
+    def fill(table: Table, row: int, run: ModelRun, refer: Callable[[str], str]) -> None:
+        formula, results = run.calls["calibration"].formula(refer), run.tables["calibration"].values()
+        sheet.across(table, columns[0].key, columns[-1].key, row, formula, results)
+
+    if is_apart:
+        names = Column("model", "Model", [run.name for _, run in apart], size=20)
+        by_well = sheet.table(
+            len(apart), [names, Column("well", "Well", [well for well, _ in apart], size=16), *columns]
+        )
+        for row, (_, run) in enumerate(apart):
+            is_own = f'{tests["well"]}&""={by_well.cell("well", row)}'
+            masked = {
+                key: f'IF({is_own},{tests[key]},"")'
+                for key in (MEASURED, f"{run.name} test area")
+                if key in tests.columns
+            }
+            fill(by_well, row, run, partial(_either, masked, refer))
+        sheet.heading("All wells together")
     calibrated = sheet.table(len(runs), [models, *columns, *([rank] if study.by_opening else [])])
     for row, run in enumerate(runs):
-        sheet.across(
-            calibrated,
-            columns[0].key,
-            columns[-1].key,
-            row,
-            run.calls["calibration"].formula(refer),
-            run.tables["calibration"].values(),
-        )
+        fill(calibrated, row, run, refer)
         table, key = (calibrated, "cv abs") if study.by_opening else (overall, "abs")
         score = table.cell(key, row)
         place = Formula(f'IF(ISNUMBER({score}),RANK({score},{table[key]},1),"")')
