@@ -5,6 +5,7 @@ python benchmarks/speed.py [functions] [real_fluids] [tables] [start] [size] [co
 
 import math
 import platform
+import runpy
 import subprocess
 import sys
 import tempfile
@@ -168,6 +169,25 @@ def tables():
         report("evaluate -o, over XlsxWriter writing as many cells", ours / writing, at_most=2, note=f"{ours:.1f} s")
 
 
+def rates():
+    make_field = runpy.run_path(str(Path(__file__).parents[1] / "examples/make_field.py"))["make_field"]
+    with tempfile.TemporaryDirectory() as name:
+        times = {}
+        for wells in (20, 200):
+            field, table = make_field(wells, 3650), Path(name, f"{wells}.csv")
+            field.readings.join(field.tests.filter(regex="Oil|Gas|Water")).to_csv(table, index=False)
+            reading = partial(python, f"import pandas; pandas.read_csv({str(table)!r})")
+            times[wells] = fastest(command("rates", table, "-o", Path(name, "rates.csv")), reading, repeats=3)
+    ours, reading = times[200]
+    report(
+        "rates, 200 wells for 10 years, over a process that reads them",
+        ours / reading,
+        at_most=10,
+        note=f"{ours:.1f} s",
+    )
+    report("  over 20 wells", ours / times[20][0], at_most=12)
+
+
 def start():
     call = "from xlflow import udf; udf.ModSachdeva_flow(2e6, 5e5, .011, .0779, .05, 15.4, 880, 1.3, 1700, 2800)"
     jobs = (call, f"import xlwings; {call}", "import numpy, xlwings")
@@ -218,7 +238,9 @@ def libreoffice():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (functions, real_fluids, tables, start, size, commands, libreoffice)}
+    parts = {
+        part.__name__: part for part in (functions, real_fluids, tables, rates, start, size, commands, libreoffice)
+    }
     print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
     for wanted in sys.argv[1:] or parts:
         parts[wanted]()

@@ -1,73 +1,70 @@
-"""The choke models as virtual flow meters on three wells of the Volve field.
+"""`xlflow rates` beside holding the last test, on three wells of the Volve field.
 
 python benchmarks/volve.py [FILE]. The data (Equinor and the Volve licence partners, Equinor Open Data Licence)
 is not in this repository; by default it is read from ../shared/data.
 
-Each well's area curve is fitted on 90 records and predicts the next 30, rolling on. A prediction uses that
-day's reported gas-oil ratio and water cut, so this tests total flow only.
+Every 14th or 30th full day is a test, at several offsets, and the other full days are scored. Each well is run with
+the settings that do best on the other two, and with the shipped ones.
 """
 
-import csv
 import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from xlflow import udf
-from xlflow.choke.models import MODELS
+from xlflow.analysis.virtual_meter import Settings
+from xlflow.studies.rates import Rates
+from xlflow.tables.readings import ReadOptions, read
 
-FIT, PREDICT = 90, 30
-GAS_GRAVITY, API = 0.8, 29  # assumed: the file has no fluid properties
-HEAT = {"k": 1.3, "cv_gas": 1700, "c_liquid": 2800}
-COLUMNS = ("ON_STREAM_HRS", "AVG_CHOKE_SIZE_P", "AVG_WHP_P", "AVG_WHT_P", "DP_CHOKE_SIZE")
-COLUMNS += ("BORE_OIL_VOL", "BORE_GAS_VOL", "BORE_WAT_VOL")
-
-
-def full_days(path):
-    """Return each well's usable records in date order, and how many full days were not usable."""
-    wells, unusable = {}, 0
-    with path.open(encoding="utf-8") as stream:
-        for record in sorted(csv.DictReader(stream), key=lambda record: record["DATEPRD"]):
-            hours, opening, bar, celsius, drop, oil, gas, water = (float(record[name] or "nan") for name in COLUMNS)
-            if hours >= 24 and drop > 1:
-                if opening > 0 and bar > drop and celsius > 0 and oil > 0 and gas >= 0 and water >= 0:
-                    wells.setdefault(record["NPD_WELL_BORE_NAME"], []).append(
-                        (opening, bar, celsius, drop, oil, gas, water)
-                    )
-                else:
-                    unusable += 1
-    return {name: np.array(rows).T for name, rows in sorted(wells.items())}, unusable
+OFFSETS = {14: (0, 3, 7, 10), 30: (0, 6, 12, 18, 24)}
+CANDIDATES = [Settings(*values) for values in product((1.0, 2.0, 3.0), (0.25, 0.5, 1.0), (3.0, 4.0, 5.0))]
+HEADERS = {
+    "DATEPRD": "date",
+    "ON_STREAM_HRS": "hours",
+    "AVG_CHOKE_SIZE_P": "opening",
+    "AVG_WHP_P": "p1 [bara]",
+    "AVG_WHT_P": "T [degC]",
+    "DP_CHOKE_SIZE": "dp [bar]",
+    "BORE_OIL_VOL": "q_oil [Sm3/d]",
+    "BORE_GAS_VOL": "q_gas [Sm3/d]",
+    "BORE_WAT_VOL": "q_water [Sm3/d]",
+}
 
 
-def xlflow_curve(openings, areas, wanted):
-    return np.array(udf.Area_curve(wanted, openings, areas, None, np.arange(1, openings.size + 1)), float)
+def trials(path):
+    """Return a table in which each well, spacing and offset is a well of its own, and the truth for its rows."""
+    tables = []
+    for name, days in pd.read_csv(path).sort_values("DATEPRD").groupby("NPD_WELL_BORE_NAME"):
+        is_full = (days.ON_STREAM_HRS >= 24) & (days.DP_CHOKE_SIZE > 1) & (days.BORE_OIL_VOL > 0)
+        for spacing, offset in ((spacing, offset) for spacing, offsets in OFFSETS.items() for offset in offsets):
+            turn = is_full.cumsum() - 1 - offset
+            is_test = is_full & (turn >= 0) & (turn % spacing == 0)
+            table = days[list(HEADERS)].rename(columns=HEADERS).assign(well=f"{name} {spacing} {offset}")
+            table.loc[~is_test, table.columns.str.startswith("q_")] = np.nan
+            truth = {
+                "name": name,
+                "spacing": spacing,
+                "oil": days.BORE_OIL_VOL,
+                "is_scored": is_full & (turn > 0) & ~is_test,
+            }
+            tables.append(table.assign(**truth, held=days.BORE_OIL_VOL.where(is_test).ffill()))
+    return pd.concat(tables, ignore_index=True)
 
 
-def power_law(openings, areas, wanted):
-    return np.exp(np.polyval(np.polyfit(np.log(openings), np.log(areas), 1), np.log(wanted)))
-
-
-def rolling_error(curve, opening, measured, flux):
-    area, predicted = measured / flux, []
-    for start in range(FIT, opening.size, PREDICT):
-        past, coming = slice(start - FIT, start), slice(start, start + PREDICT)
-        predicted += list(curve(opening[past], area[past], opening[coming]) * flux[coming])
-    return udf.Error_abs(predicted, measured[FIT:])
-
-
-def errors(well):
-    """Return the mean absolute error in per cent, by method."""
-    opening, bar, celsius, drop, oil, gas, water = well
-    measured = np.array(udf.Standard_mass_flow(oil, gas, water, GAS_GRAVITY, API))
-    fluid = udf.BlackOil_details(1e5 * bar, celsius + 273.15, GAS_GRAVITY, API, gas / oil, water / (oil + water))
-    x_gas, rho_gas, rho_liquid = np.array([row[:3] for row in fluid], float).T
-    state = 1e5 * bar, 1e5 * (bar - drop), x_gas, rho_gas, rho_liquid
-    fluxes = {name: np.array(udf.Choke_flux(name, *state, **HEAT), float) for name in MODELS}
-    found = {name: rolling_error(xlflow_curve, opening, measured, flux) for name, flux in fluxes.items()}
-    found["ModSachdeva, one power law"] = rolling_error(power_law, opening, measured, fluxes["ModSachdeva"])
-    bernoulli = np.sqrt(2e5 * drop / (x_gas / rho_gas + (1 - x_gas) / rho_liquid))
-    found["Homogeneous Bernoulli, one power law"] = rolling_error(power_law, opening, measured, bernoulli)
-    return found
+def scores(table, settings):
+    """Return the errors and the share inside the interval, in per cent, by well and spacing."""
+    found = Rates(read(table[[*HEADERS.values(), "well"]], ReadOptions()), settings=settings).table
+    days = table.assign(ours=abs(found.q_oil - table.oil), holding=abs(table.held - table.oil), days=1)
+    days = days.assign(inside=table.oil.between(found.q_oil_low, found.q_oil_high))[table.is_scored]
+    assert days.ours.notna().all()
+    sums = days.groupby(["name", "spacing", "well"])[["ours", "holding", "oil", "inside", "days"]].sum()
+    each = 100 * pd.DataFrame(
+        {"ours": sums.ours / sums.oil, "holding": sums.holding / sums.oil, "inside": sums.inside / sums.days}
+    )
+    means = each.groupby(["name", "spacing"]).mean()
+    return means.assign(ratio=means.ours / means.holding)
 
 
 if __name__ == "__main__":
@@ -75,10 +72,13 @@ if __name__ == "__main__":
     if not source.is_file():
         print(f"Skipped: {source} is absent.")
         sys.exit(0)
-    records, left_out = full_days(source)
-    results = {name: errors(well) for name, well in records.items()}
-    print(f"| Mean absolute error, % | {' | '.join(results)} |\n|---|{'---|' * len(results)}")
-    for method in next(iter(results.values())):
-        print(f"| {method} | {' | '.join(f'{found[method]:.1f}' for found in results.values())} |")
-    print(f"| Days predicted | {' | '.join(str(well.shape[1] - FIT) for well in records.values())} |")
-    print(f"\n{left_out} full days with a drop over 1 bar have impossible readings and are left out.")
+    table = trials(source)
+    results = {settings: scores(table, settings) for settings in CANDIDATES}
+    left_out = []
+    for name in table.name.unique():
+        best = min(results, key=lambda settings: results[settings].drop(name).ratio.mean())
+        print(f"Without {name}: {best}")
+        left_out.append(results[best].loc[[name]])
+    for title, found in (("Each well left out", pd.concat(left_out)), ("As shipped", results[Settings()])):
+        print(f"\n{title}: {found.ratio.mean():.2f} times holding's error\n{found.round(2)}")
+    sys.exit("Missed: 0.85 times holding's error" if pd.concat(left_out).ratio.mean() > 0.85 else 0)

@@ -1,6 +1,6 @@
 """Two-phase flow through chokes, orifices and Venturis.
 
-Every worksheet function is here for scripts, with NumPy and pandas in and out, and so is `evaluate`.
+Every worksheet function is here for scripts, with NumPy and pandas in and out, and so are `evaluate` and `rates`.
 `xlflow.udf` has the same functions for cells.
 """
 
@@ -10,7 +10,7 @@ from typing import Any
 from xlflow.errors import XlflowError as XlflowError
 
 __version__ = "0.2.0"
-_STUDIES = ("evaluate",)
+_STUDIES = ("evaluate", "rates")
 
 
 def __getattr__(name: str) -> Any:

@@ -2,6 +2,7 @@
 from typing import Any
 
 from xlflow.api.studies import evaluate as evaluate
+from xlflow.api.studies import rates as rates
 from xlflow.errors import XlflowError as XlflowError
 
 __version__: str
@@ -2930,7 +2931,7 @@ def Error_R2(predicted: Any, measured: Any) -> Any:
 def Best_CD(predicted: Any, measured: Any, CD: Any = None) -> Any:
     """The CD, or correction factor, that minimises the squared relative errors. Blanks are skipped.
 
-    One measurement that is far too low drags it down, so check the tests first.
+    One measurement that is far too low drags it down; Calibrate_factor leaves such outliers out.
     The flow must be proportional to CD; for the Hydro models use Choke_calibrate.
 
     Parameters
@@ -2972,7 +2973,7 @@ def Calibrate_factor(predicted: Any, measured: Any, dates: Any = None) -> Any:
     """A row of 11 cells: correction factor and its 95 % interval; then rows and the three errors, fitted and
     cross-validated.
 
-    It needs 3 tests. Rows with a blank, text or an error are left out.
+    It needs 3 tests. Outliers, and rows with a blank, text or an error, are left out.
 
     Parameters
     ----------
@@ -2993,7 +2994,7 @@ def Choke_calibrate(model: Any, m_measured: Any, p1: Any, p_down: Any, d_choke: 
     three errors, fitted and cross-validated.
 
     With "CD+slip" the slip is (rho_liquid / rho_gas) to a fitted exponent from 0 to 0.5. An interval
-    is blank if the tests cannot tell it. It needs 3 tests; rows that cannot be computed are left out.
+    is blank if the tests cannot tell it. It needs 3 tests. Outliers, and rows that cannot be computed, are left out.
 
     Parameters
     ----------

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from xlflow.studies import summary
+from xlflow.studies.rates import DEFAULT_MODEL, Rates
 from xlflow.studies.study import Study
 from xlflow.tables import readings
 from xlflow.tables.notation import only_numbers
@@ -26,7 +27,8 @@ class Evaluation(summary.Evaluation):
     def ranking(self) -> pd.DataFrame:
         """A row a model, best first."""
         figures = [
-            {k: v for k, v in result.items() if k not in ("left_out", "notes", "predicted")} for result in self.values()
+            {k: v for k, v in result.items() if k not in ("left_out", "notes", "predicted", "by_well")}
+            for result in self.values()
         ]
         return pd.json_normalize(figures).set_axis(pd.Index(list(self), name="model"))
 
@@ -46,6 +48,10 @@ def _as_options(settings: Settings) -> list[str]:
             for name, value in settings.items()
         ]
     return [settings] if isinstance(settings, str) else list(settings)
+
+
+def _source(table: Source) -> pd.DataFrame | Path:
+    return table if isinstance(table, pd.DataFrame) else Path(table)
 
 
 def evaluate(
@@ -69,10 +75,40 @@ def evaluate(
     keyword is a constant too, as in `k=1.3`. A table that cannot be used raises `XlflowError`.
     """
     options = ReadOptions(_as_options(map), _as_options(set) + _as_options(constants), sheet, encoding, decimal, dates)
-    study = Study(
-        readings.read(table if isinstance(table, pd.DataFrame) else Path(table), options), model, family, fit_slip
-    )
+    study = Study(readings.read(_source(table), options), model, family, fit_slip)
     study.run()
     result = Evaluation(study, _as_options(uncertainty))
     result.index = table.index[study.frame.index] if isinstance(table, pd.DataFrame) else study.frame.index
     return result
+
+
+def rates(
+    table: Source,
+    tests: Source | None = None,
+    totals: Source | None = None,
+    model: str = DEFAULT_MODEL,
+    *,
+    map: Settings = (),
+    set: Settings = (),
+    sheet: str | None = None,
+    tests_sheet: str | None = None,
+    totals_sheet: str | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    encoding: str | None = None,
+    **constants: Any,
+) -> pd.DataFrame:
+    """Return each reading's oil, gas and water with their 80 % intervals, as `xlflow rates` writes them.
+
+    The result is on the table's index, and the keywords are as for `evaluate`. Its `attrs` hold the `remarks`, and
+    the `wells` as records, with the one that most needs a test first.
+    """
+    options = ReadOptions(_as_options(map), _as_options(set) + _as_options(constants), None, encoding, decimal, dates)
+    sources = [None if source is None else _source(source) for source in (table, tests, totals)]
+    daily, tested, metered = readings.read_together(sources, (sheet, tests_sheet, totals_sheet), options)
+    assert daily
+    results = Rates(daily, tested, metered, model)
+    frame = results.table.rename(columns=results.header)
+    frame.index = table.index[daily.frame.index] if isinstance(table, pd.DataFrame) else daily.frame.index
+    frame.attrs = {"remarks": results.remarks, "wells": results.wells.reset_index().to_dict("records")}
+    return frame

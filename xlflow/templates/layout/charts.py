@@ -79,13 +79,14 @@ def parity_guides(sheet: Sheet, flows: str) -> Table:
     )
 
 
-def tiles(sheet: Sheet, count: int) -> list[dict[str, Any]]:
-    """Reserve room for small charts, three abreast, and return where each goes."""
-    rows = TILE[1] // 20
+def tiles(sheet: Sheet, count: int, size: tuple[int, int] = TILE, abreast: int = 3) -> list[dict[str, Any]]:
+    """Reserve room for charts, and return where each goes."""
+    rows = size[1] // 20
     places = [
-        {"at": (sheet.row + rows * (n // 3), 1), "offset": (TILE[0] * (n % 3), 0), "size": TILE} for n in range(count)
+        {"at": (sheet.row + rows * (n // abreast), 1), "offset": (size[0] * (n % abreast), 0), "size": size}
+        for n in range(count)
     ]
-    sheet.row += rows * -(-count // 3) + 1
+    sheet.row += rows * -(-count // abreast) + 1
     return places
 
 

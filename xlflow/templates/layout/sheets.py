@@ -4,7 +4,7 @@ import io
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -101,6 +101,10 @@ class Table:
 
     def __getitem__(self, key: str) -> str:
         return self.range(key)
+
+    def part(self, start: int, rows: int) -> "Table":
+        """Return some of the rows; `start` counts from 0."""
+        return replace(self, top=self.top + start, rows=rows)
 
     def cell(self, key: str, row: int) -> str:
         """Return a reference to a data cell; `row` counts from 0."""
