@@ -1,7 +1,12 @@
 """Reading within a limit, and writing whole or not at all."""
 
 import os
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from xlflow.errors import XlflowError
 
@@ -29,6 +34,24 @@ def check_output(output: Path, *others: Path) -> None:
         raise XlflowError(f"The folder {output.parent} does not exist.")
 
 
+def unwind(number: int, _: object) -> None:
+    """Handle a signal by leaving through every `finally`."""
+    raise SystemExit(128 + number)
+
+
+@contextmanager
+def on_signals(handler: Any) -> Iterator[None]:
+    """Handle Ctrl+C and SIGTERM in this way for a while."""
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    earlier = {number: signal.signal(number, handler) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, before in earlier.items():
+            signal.signal(number, before)
+
+
+@on_signals(unwind)
 def write_whole(path: Path, content: bytes) -> None:
     """Replace `path` in one step, so that an interruption leaves the earlier file."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from xlflow import __version__
+from xlflow import __version__, files
 from xlflow.cli import build, doctor, evaluate, migrate, rates, recalc
 from xlflow.errors import XlflowError
 from xlflow.tables.questions import Unsure
@@ -48,7 +48,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe cannot spell every sheet's name
     gc.set_threshold(100_000, 50, 1000)  # a large workbook is millions of small objects, none of them garbage
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # unwinds, so that no partial file stays
+    signal.signal(signal.SIGTERM, files.unwind)
     try:
         app(prog_name="xlflow")
     except Unsure as unsure:

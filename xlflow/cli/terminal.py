@@ -1,5 +1,6 @@
 """Tables and progress on the terminal."""
 
+import signal
 import sys
 import threading
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.table import Column, Table
 
+from xlflow.files import on_signals
 from xlflow.progress import Progress
 
 _PATIENCE = 3  # seconds before a log gets a line
@@ -25,7 +27,8 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 @contextmanager
 def progress() -> Iterator[Progress]:
     """Show the current stage on standard error: as a bar on a terminal, and in a log once a run is long."""
-    with _bar() if sys.stderr.isatty() else _log() as report:
+    # Python cannot handle a signal while a library's compiled code runs, so long work lets the system end it.
+    with on_signals(signal.SIG_DFL), _bar() if sys.stderr.isatty() else _log() as report:
         yield report
 
 
@@ -35,6 +38,7 @@ def _bar() -> Iterator[Progress]:
 
     columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.TimeElapsedColumn()
     with bars.Progress(*columns, console=Console(stderr=True), transient=True) as shown:
+        shown.console.show_cursor()  # nothing could restore it after such an end
 
         def report(stage: str, done: float | None = None) -> None:
             for task in shown.task_ids:
