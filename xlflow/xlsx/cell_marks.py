@@ -38,7 +38,11 @@ def marked(package: Package, part: str) -> Iterator[tuple[Position, CellError | 
     """Yield each error cell with its error, and each cell that is shown in per cent with None."""
     xml, styles = package.text(part), _per_cent_styles(package)
     for position, cell in elements(xml) if styles or ">#" in xml else ():
-        if error := re.search(r">(#[^<]*)<", cell[4] or "") if re.search(r"""\bt=["']e""", cell[3] or "") else None:
+        if (
+            error := re.search(r">(#[^<]*)<", cell["content"] or "")
+            if re.search(r"""\bt=["']e""", cell["attributes"] or "")
+            else None
+        ):
             yield position, CellError.parse(error[1])
-        elif cell[4] and (re.findall(r"""\bs=["'](\d+)""", cell[3]) or ["0"])[0] in styles:
+        elif cell["content"] and (re.findall(r"""\bs=["'](\d+)""", cell["attributes"]) or ["0"])[0] in styles:
             yield position, None

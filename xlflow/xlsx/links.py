@@ -6,6 +6,7 @@ workbook's own VBA. LibreOffice binds the bare name only.
 
 import re
 from collections.abc import Collection
+from functools import cache
 from itertools import count
 from urllib.parse import unquote
 
@@ -106,11 +107,14 @@ class Links:
         self.to_add_in.append(f"[{len(self.parts)}]")
 
 
-def address_calls(package: Package, target: Target, functions: Collection[str], own: Collection[str] = ()) -> int:
+def address_calls(
+    package: Package, target: Target, functions: Collection[str], own: Collection[str] = (), moved: Collection[str] = ()
+) -> int:
     """Spell every call of the add-in's `functions` as `target` needs it. Return how many formulas changed.
 
     A name that the workbook's `own` VBA or a defined name has too keeps its meaning: a bare call
-    stays the workbook's, and a linked one the add-in's.
+    stays the workbook's, and a linked one the add-in's. A call that names this workbook or one of its modules is the
+    add-in's only if the function has `moved` out of the VBA.
     """
     links = Links(package)
     known = {name.upper(): name for name in functions}
@@ -119,6 +123,7 @@ def address_calls(package: Package, target: Target, functions: Collection[str], 
     mark = links.to_add_in[0] if links.to_add_in else f"[{len(links.parts) + 1}]"
     linked: set[str] = set()
 
+    @cache
     def new_head(origin: str, spelling: str) -> str | None:
         module, _, key = spelling.upper().removeprefix("_XLUDF.").rpartition(".")
         if key not in known:
@@ -126,7 +131,10 @@ def address_calls(package: Package, target: Target, functions: Collection[str], 
                 linked.add(spelling)
                 return f"{mark}!{spelling}"
             return None
-        if not (links.is_add_in(origin) if origin else not module and key not in hidden):
+        if origin == "[0]" or (module and not origin):
+            if known[key] not in moved or key in hidden:
+                return None
+        elif not (links.is_add_in(origin) if origin else key not in hidden):
             return None
         if target is Target.EXCEL or key in hidden:
             linked.add(known[key])

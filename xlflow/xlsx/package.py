@@ -39,6 +39,10 @@ class Package:
         try:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 self.parts = self._unpack(archive)
+                # Office dates every part 1980 and pads the first one's header. A tool that repacks the file does not.
+                self.is_packed_by_office = content.startswith(b"[Content_Types].xml\x20\xa2", 30) and all(
+                    member.date_time[0] == 1980 for member in archive.infolist()
+                )
         except (
             zipfile.BadZipFile,
             zlib.error,

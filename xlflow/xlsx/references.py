@@ -1,6 +1,7 @@
 """A1 references: parsing, printing and moving them."""
 
 import re
+from collections.abc import Callable
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ REFERENCE = re.compile(
     r""""(?:[^"]|"")*"|'(?:[^']|'')*'|\[(?:'.|[^\]'])*\]|"""
     rf"(?<![\w.$])({_COLUMN}{_ROW}(?::{_COLUMN}{_ROW})?|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW})(?![\w.(!\[])"
 )
+_RELATIVE_ROW = re.compile(r"(?<![$\d])\d+")
 
 
 @cache
@@ -99,6 +101,20 @@ def split_sheet(operand: str) -> tuple[str | None, str]:
 def copied(formula: str, rows: int, columns: int) -> str:
     """Return a formula as it reads when it is copied by so many rows and columns."""
     return REFERENCE.sub(lambda match: moved(match[1], rows, columns) if match[1] else match[0], formula)
+
+
+def filler(formula: str) -> Callable[[int], str]:
+    """Return what gives a formula as it reads so many rows further down."""
+    rows: list[int] = []
+
+    def hole(row: re.Match[str]) -> str:
+        rows.append(int(row[0]))
+        return "%d"
+
+    template = REFERENCE.sub(
+        lambda match: _RELATIVE_ROW.sub(hole, match[0]) if match[1] else match[0], formula.replace("%", "%%")
+    )
+    return lambda offset: template % tuple([row + offset for row in rows])
 
 
 def moved(operand: str, rows: int, columns: int) -> str:

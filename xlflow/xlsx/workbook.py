@@ -72,7 +72,12 @@ class Book:
         self.hidden = {
             sheet.attrib["name"] for sheet in root.iter("sheet") if sheet.get("state", "visible") != "visible"
         }
-        self.rounds_as_displayed = any(e.get("fullPrecision") in ("0", "false") for e in root.iter("calcPr"))
+        calculation = next((element.attrib for element in root.iter("calcPr")), {})
+        self.rounds_as_displayed = calculation.get("fullPrecision") in ("0", "false")
+        # Programs that write formulas without computing them set this.
+        self.asks_for_calculation = calculation.get("fullCalcOnLoad") in ("1", "true")
+        is_complete = calculation.get("calcMode") != "manual" and calculation.get("calcCompleted") not in ("0", "false")
+        self.is_as_excel_calculated = package.is_packed_by_office and is_complete
 
     def _check_size(self, cells: int) -> None:
         if cells > MOST_CELLS:
@@ -83,8 +88,9 @@ class Book:
         if area := Area.parse(table.get("ref", "")):
             header, totals = int(table.get("headerRowCount", 1)), int(table.get("totalsRowCount", 0))
             body = area._replace(top=area.top + header, bottom=area.bottom - totals)
-            columns = [column.attrib["name"].lower() for column in table.iter("tableColumn")]
+            columns = [column_key(column.attrib["name"]) for column in table.iter("tableColumn")]
             self.tables[table.attrib["displayName"].lower()] = ExcelTable(sheet, body, columns)
+        self.sheets[sheet].is_filtered |= table.find(".//filterColumn") is not None
 
     def sheet_named(self, name: str) -> str | None:
         return self._by_lower_case.get(name.lower())
@@ -115,6 +121,11 @@ class Book:
             texts = {address[1:]: text for address, text in (formulas or {}).items() if address.sheet == sheet.name}
             if changed or texts:
                 self.package.parts[sheet.part] = sheet.edited(changed, texts).encode()
+
+
+def column_key(name: str) -> str:
+    """Return a table's column name without its case. A line break has several spellings."""
+    return " ".join(re.sub("(?i)_x000[9ad]_", " ", name).lower().split())
 
 
 def same(a: Cell, b: Cell, tolerance: float) -> bool:

@@ -7,17 +7,25 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property
 from xml.sax.saxutils import escape
 
 from xlflow.udf.cells import Cell, CellError
-from xlflow.xlsx.references import LAST_COLUMN, LAST_ROW, Area, column_letters, column_number, copied
+from xlflow.xlsx.references import LAST_COLUMN, LAST_ROW, Area, column_letters, column_number, copied, filler
 
 Position = tuple[int, int]
 EPOCH = datetime(1899, 12, 30)
 
 _PREFIX = r"(?:[\w.-]+:)?"
-_ROW_OR_CELL = re.compile(rf"<({_PREFIX})(?:row\b([^>]*)>|c((?:\s[^>]*?)?)(?:/>|>(.*?)</\1c>))", re.S)
+# The optional groups catch a cell's place and a plain number where they are written as usual, which saves most work.
+_ROW_OR_CELL = re.compile(
+    rf"<(?P<prefix>{_PREFIX})(?:"
+    r"""c(?P<attributes>(?: r="(?P<letters>[A-Z]+)(?P<digits>\d+)"(?: s="\d+")?)?(?P<more>\s[^>]*?)?)"""
+    r"(?:/>|>(?P<content>(?(more)(?!)|<v>(?P<number>[^<\s]+)</v>)|.*?)</(?P=prefix)c>)"
+    r"|row\b(?P<row>[^>]*)>)",
+    re.S,
+)
+_HIDDEN = re.compile(r"""\bhidden=["'](?:1|true)""")
 _SHEET_DATA = re.compile(rf"<({_PREFIX})sheetData\b")
 _ATTRIBUTE = re.compile(r"""([\w:]+)\s*=\s*["']([^"']*)["']""")
 _POSITION = re.compile(r"""\br\s*=\s*["']([A-Za-z]*)(\d+)""")
@@ -51,14 +59,18 @@ def elements(xml: str) -> Iterator[tuple[Position, re.Match[str]]]:
         return
     row = column = 0
     for match in _ROW_OR_CELL.finditer(xml, data.end(), max(xml.rfind(f"</{data[1]}sheetData"), 0)):
-        is_row = match[2] is not None
-        place = _POSITION.search(match[2] if is_row else match[3])
-        if is_row:
-            row, column = int(place[2]) if place else row + 1, 0
-        else:
+        if letters := match["letters"]:
+            row, column = int(match["digits"]), column_number(letters)
+        elif match["row"] is None:
+            place = _POSITION.search(match["attributes"])
             row, column = (int(place[2]), column_number(place[1])) if place else (row, column + 1)
-            if not (0 < row <= LAST_ROW and 0 < column <= LAST_COLUMN):
-                raise ValueError("a cell is outside the sheet")
+        else:
+            place = _POSITION.search(match["row"])
+            row, column = int(place[2]) if place else row + 1, 0
+            yield (row, column), match
+            continue
+        if not (0 < row <= LAST_ROW and 0 < column <= LAST_COLUMN):
+            raise ValueError("a cell is outside the sheet")
         yield (row, column), match
 
 
@@ -80,9 +92,13 @@ class Worksheet:
         self.name, self.part, self.xml = name, part, xml
         self.values: dict[Position, Cell] = {}
         self.formulas: dict[Position, FormulaCell] = {}
+        self.is_filtered = "filterColumn " in xml
         masters: dict[str, Position] = {}
         for position, match in elements(self.xml):
-            attributes, content = match[3], match[4]
+            if number := match["number"]:
+                self.values[position] = float(number)
+                continue
+            attributes, content = match["attributes"], match["content"]
             if not content:
                 continue
             value = _read_value(attributes, content, strings, epoch)
@@ -93,21 +109,26 @@ class Worksheet:
                 cell.spills = cell.array is not None and "cm" in dict(_ATTRIBUTE.findall(attributes))
                 if cell.shared is not None and cell.text:
                     masters[cell.shared] = position
+        fill = cache(lambda master, column: filler(copied(self.formulas[master].text, 0, column - master[1])))
         for (row, column), cell in self.formulas.items():
             if cell.shared in masters and not cell.text:
-                top, left = masters[cell.shared]
-                cell.text = copied(self.formulas[top, left].text, row - top, column - left)
+                cell.text = fill(masters[cell.shared], column)(row - masters[cell.shared][0])
 
     @cached_property
-    def _last_used(self) -> Position:
-        used = [(1, 1), *self.values, *self.formulas]
+    def hidden_rows(self) -> set[int]:
+        rows = elements(self.xml) if "hidden=" in self.xml else ()
+        return {row for (row, column), match in rows if not column and _HIDDEN.search(match["row"])}
+
+    @cached_property
+    def last_used(self) -> Position:
+        used = [(1, 1), *self.values, *self.formulas, *(c.array[2:] for c in self.formulas.values() if c.array)]
         return max(row for row, _ in used), max(column for _, column in used)
 
     def spans_more_than(self, area: Area, cells: int) -> bool:
         """Tell whether so many of an area's cells lie within the used part of the sheet."""
         if math.prod(area.shape) <= cells:
             return False
-        row, column = self._last_used
+        row, column = self.last_used
         return max(min(area.bottom, row) - area.top + 1, 0) * (min(area.right, column) - area.left + 1) > cells
 
     def edited(self, values: Mapping[Position, Cell], new_formulas: Mapping[Position, str]) -> str:
@@ -124,7 +145,7 @@ class Worksheet:
             if position in wanted:
                 wanted.discard(position)
                 value = values.get(position, self.values.get(position))
-                xml = cell_xml(match[1], match[3], match[4] or "", value, texts.get(position))
+                xml = cell_xml(match["prefix"], match["attributes"], match["content"] or "", value, texts.get(position))
                 edits.append((*match.span(), position, xml))
         edits += self._insertions({position: values[position] for position in wanted}, places)
         pieces: list[str] = []
