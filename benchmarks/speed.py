@@ -218,6 +218,9 @@ def commands():
             for rows in (ROWS // 10, ROWS):
                 times += fastest(command(*prepare(Path(name), rows)), repeats=1)
             report(f"{what}: 100,000 rows over 10,000", times[1] / times[0], at_most=13, note=f"{times[1]:.0f} s")
+            if target := {"recalc": 2, "migrate": 6}.get(what):
+                (writing,) = fastest(partial(prepare, Path(name), ROWS), repeats=1)
+                report("  over XlsxWriter writing that workbook", times[1] / writing, at_most=target)
 
 
 def libreoffice():

@@ -203,7 +203,6 @@ def test_sides_that_disagree_are_left(migrate):
         (THROAT, ("=p_2(0.5,4)", 2.000001), "may be stale"),
         (THROAT, ("=p_2(0.5,4)", ""), "could not be checked"),
         (THROAT + "Function Own(x)\nOwn = x\nEnd Function", ("=p_2(Own(0.5),4)", 2), "could not be checked"),
-        (THROAT, ("=M.p_2(0.5,4)", 2), "by its module's"),
         (THROAT + "Sub Own()\nMsgBox p_2(1, 2)\nEnd Sub", 1, "M.Own calls it"),
         (THROAT + 'Sub Own()\nx = Application.Run("p_2", 1, 2)\nEnd Sub', 1, "M.Own calls it"),
         ("#If Mac Then\n" + THROAT + "#End If", 1, "#If"),

@@ -26,6 +26,12 @@ def migrate(
     ] = None,
     solve_all: Annotated[bool, Option("--solve-all", help="Also replace Solver constants that are not roots.")] = False,
     keep_solver: Annotated[bool, Option("--keep-solver", help="Leave every Solver constant.")] = False,
+    despite_macros: Annotated[
+        bool, Option("--despite-macros", help="Also replace those that a macro may write to.")
+    ] = False,
+    adopt: Annotated[
+        bool, Option("--adopt", help="Point calls of another add-in's copy of the functions at ours.")
+    ] = False,
     report: Annotated[Path | None, Option(help="The report file; beside the output by default.")] = None,
     target: o.For = o.USUAL_TARGET,
 ) -> None:
@@ -37,7 +43,7 @@ def migrate(
         raise XlflowError("Name the new workbook with -o, or give --preview.")
     if keep_solver and (solve_all or fix):
         raise XlflowError("--keep-solver cannot go with --solve-all or --fix, which need the boundaries solved again.")
-    options = Options(fix, _names(only), _names(accept), solve_all, keep_solver, target)
+    options = Options(fix, _names(only), _names(accept), solve_all, keep_solver, target, despite_macros, adopt)
     with terminal.progress() as progress:
         text = migrate_file(source, None if preview else output, report, options, progress)
     print(text)

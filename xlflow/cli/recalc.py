@@ -11,6 +11,7 @@ from xlflow.cli import terminal
 from xlflow.wording import shortened
 
 _LISTED = 50
+_CAUSES = 10
 
 
 def _list(heading: str, entries: Mapping[Any, Any]) -> None:
@@ -28,6 +29,12 @@ def recalc(
 
     with terminal.progress() as progress:
         result = recalculate_file(source, output, progress)
-    print(f"Recalculated {len(result.values)} cells and wrote {output}.")
+    print(f"Recalculated {len(result.values)} cells and wrote {output}. {len(result.changed)} value(s) changed.")
+    causes = {
+        at: f"was {result.changed[at]}, and is {result.values[at]}"
+        for at in result.causes[:_CAUSES]
+        if at in result.changed
+    }
+    _list("The first causes, which did not follow from their saved inputs:", causes)
     _list("{} cell(s) end in an error:", result.errors)
     _list("Warning: {} formula(s) keep their saved value, and cells that use them follow from it:", result.kept)

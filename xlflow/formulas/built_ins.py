@@ -1,4 +1,4 @@
-"""How Excel's own functions take ranges, and which of them formualizer can be trusted with."""
+"""How Excel's own functions take ranges, and which library computes each."""
 
 from collections.abc import Collection
 from functools import cache
@@ -11,17 +11,20 @@ def _names(text: str) -> frozenset[str]:
 
 
 # Whole ranges in, one value out. Those of the first group evaluate their arguments as arrays.
-ARRAY_REDUCERS = _names("SUMPRODUCT SUMX2MY2 SUMX2PY2 SUMXMY2 SLOPE INTERCEPT RSQ CORREL PEARSON STEYX COVAR")
+ARRAY_REDUCERS = _names(
+    "SUMPRODUCT SUMX2MY2 SUMX2PY2 SUMXMY2 SLOPE INTERCEPT RSQ CORREL PEARSON STEYX COVAR MDETERM LOOKUP"
+)
 REDUCERS = ARRAY_REDUCERS | _names(
-    "SUM SUMSQ PRODUCT AVERAGE AVERAGEA AVEDEV DEVSQ GEOMEAN HARMEAN MEDIAN MODE MIN MAX MINA MAXA COUNT COUNTA "
-    "COUNTBLANK STDEV STDEVP STDEV.S STDEV.P VAR VARP VAR.S VAR.P SKEW KURT AND OR XOR ROWS COLUMNS CONCAT "
+    "SUM SUMSQ PRODUCT AVERAGE AVERAGEA AVEDEV DEVSQ GEOMEAN HARMEAN MEDIAN MODE MODE.SNGL MIN MAX MINA MAXA COUNT "
+    "COUNTA COUNTBLANK STDEV STDEVP STDEV.S STDEV.P VAR VARP VAR.S VAR.P SKEW KURT AND OR XOR ROWS COLUMNS CONCAT "
     "TEXTJOIN COVARIANCE.P COVARIANCE.S NPV IRR"
 )
 # Functions that take whole ranges in these positions only.
 RANGE_POSITIONS: dict[str, Collection[int]] = {
     **dict.fromkeys(_names("VLOOKUP HLOOKUP MATCH XMATCH RANK RANK.EQ RANK.AVG"), (1,)),
     **dict.fromkeys(_names("XLOOKUP FORECAST FORECAST.LINEAR"), (1, 2)),
-    **dict.fromkeys(_names("INDEX LARGE SMALL COUNTIF PERCENTILE PERCENTILE.INC QUARTILE QUARTILE.INC"), (0,)),
+    **dict.fromkeys(_names("INDEX LARGE SMALL COUNTIF PERCENTILE PERCENTILE.INC PERCENTILE.EXC"), (0,)),
+    **dict.fromkeys(_names("QUARTILE QUARTILE.INC QUARTILE.EXC TRIMMEAN"), (0,)),
     **dict.fromkeys(_names("SUMIF AVERAGEIF"), (0, 2)),
     **dict.fromkeys(_names("SUMIFS AVERAGEIFS MAXIFS MINIFS"), frozenset([0, *range(1, 255, 2)])),
     "COUNTIFS": range(0, 255, 2),
@@ -32,21 +35,33 @@ CONDITIONAL: dict[str, int | None] = {
     **dict.fromkeys(_names("SUMIFS AVERAGEIFS MAXIFS MINIFS"), 0),
     **dict.fromkeys(_names("COUNTIF COUNTIFS"), None),
 }
-ARRAY_MAKERS = _names("TRANSPOSE MMULT MINVERSE LINEST LOGEST TREND GROWTH FREQUENCY")
+ARRAY_MAKERS = _names(
+    "TRANSPOSE MMULT MINVERSE LINEST LOGEST TREND GROWTH FREQUENCY SEQUENCE SORT SORTBY UNIQUE FILTER VSTACK HSTACK"
+)
 ELEMENTWISE = _names("IF IFERROR")
-ONE_VALUE = _names("ABS SQRT EXP LN LOG LOG10 POWER ROUND ROUNDUP ROUNDDOWN INT MOD SIGN SIN COS TAN ISNUMBER ISERROR")
-
-# These depend on things that are not in the cells, or find their cells at run time.
-_OUT_OF_REACH = _names("INDIRECT OFFSET CELL INFO SUBTOTAL AGGREGATE FORMULATEXT ISFORMULA SHEET SHEETS LET LAMBDA")
-# The engine misreads blanks in a lookup, decimal steps, units, number formats and accented letters.
-_UNRELIABLE = _names("LOOKUP FLOOR CEILING MROUND CONVERT TEXT PROPER")
+# Given ranges in an array formula, these work cell by cell.
+ONE_VALUE = _names(
+    "ABS SQRT EXP LN LOG LOG10 POWER ROUND ROUNDUP ROUNDDOWN INT MOD SIGN SIN COS TAN NOT LEN TRIM UPPER LOWER LEFT "
+    "RIGHT MID YEAR MONTH DAY CONVERT ISNUMBER ISERROR ISTEXT ISBLANK ISNA"
+)
+SUBTOTALS = ("AVERAGE", "COUNT", "COUNTA", "MAX", "MIN", "PRODUCT", "STDEV", "STDEVP", "SUM", "VAR", "VARP")
+VOLATILE = _names("NOW TODAY RAND RANDBETWEEN RANDARRAY")
+DATES = _names("DATE EDATE EOMONTH YEAR MONTH DAY WEEKDAY WEEKNUM WORKDAY NETWORKDAYS DATEVALUE DATEDIF YEARFRAC TEXT")
+# These need formualizer: they skip arguments, work on references, or read the clock.
+ITS_ALONE = ELEMENTWISE | VOLATILE | _names("IFNA IFS SWITCH ROW COLUMN ROWS COLUMNS INDEX COUNTBLANK ISREF")
+# What is called row after row stays in formualizer, which is faster. ironcalc computes every other function.
+COMMON = (
+    ITS_ALONE
+    | CONDITIONAL.keys()
+    | _names("SUM SUMPRODUCT AVERAGE MIN MAX COUNT COUNTA AND OR NOT VLOOKUP HLOOKUP MATCH XLOOKUP RANK")
+    | _names("ABS SQRT EXP LN LOG10 POWER ROUND PI NA ISNUMBER ISERROR ISBLANK TRANSPOSE YEAR MONTH DAY")
+)
+# These depend on things that are not in the cells' values, or find their cells at run time.
+OUT_OF_REACH = _names("INDIRECT OFFSET CELL INFO AGGREGATE FORMULATEXT ISFORMULA SHEET SHEETS AREAS LAMBDA")
 
 
 @cache
-def is_reliable(name: str) -> bool:
-    """Tell whether the engine has this function and gives Excel's results with it."""
-    if name in _OUT_OF_REACH or name.partition(".")[0] in _UNRELIABLE:
-        return False
+def formualizer_has(name: str) -> bool:
     try:
         formualizer.Workbook().register_function(name, print)
     except Exception as error:  # the library's error classes differ between its builds

@@ -7,6 +7,7 @@ from typing import Any
 import formualizer
 
 from xlflow.errors import XlflowError
+from xlflow.formulas.peer import Unevaluated
 from xlflow.formulas.stand_ins import STAND_INS
 from xlflow.formulas.translate import FIRST, OURS, SKIPPED, UNLESS
 from xlflow.udf.cells import Cell, CellError, Grid, as_grid
@@ -28,10 +29,6 @@ _ERRORS[CellError.SPILL] = _ERRORS[CellError.VALUE]
 _SCRATCH = "xlflow*scratch"  # no workbook can have a sheet of this name
 _SCRATCH_ROWS = 1_000_000
 _LARGEST_GAP = 200  # blank rows worth writing to keep a column in one batch
-
-
-class Unevaluated(str):
-    """In place of a value, why the engine has none."""
 
 
 def _from_engine(value: Any) -> Any:
@@ -86,12 +83,14 @@ class Engine:
         self._spills: dict[float, tuple[Address, Area]] = {}
         self.doubted: dict[Address, str] = {}  # apart from the values, where IFERROR cannot hide it
 
-    def put(self, cells: Sequence[Address], text: str, array: Area | None = None, spills: bool = False) -> None:
-        """Make a cell live, or the cells of an array formula in row order."""
+    def put(
+        self, cells: Sequence[Address], text: str, array: Area | None = None, spills: Address | None = None
+    ) -> None:
+        """Make a cell live, or the cells of an array formula in row order. `spills` is a dynamic array's own cell."""
         texts = [text]
         if array is not None:
             if spills:
-                self._spills[self._scratch_cells] = cells[0], array
+                self._spills[self._scratch_cells] = spills, array
             # The engine's own spilling stops at 10,000 cells and ignores the saved size.
             (anchor,) = self.probe(f"XLFLOW_KEEP({self._scratch_cells},{text})")
             handle = f"{quoted(_SCRATCH)}!{Area(*anchor[1:], *anchor[1:])}"
@@ -100,13 +99,13 @@ class Engine:
         for cell, formula in zip(cells, texts, strict=True):
             self._formulas[cell.sheet][cell.row, cell.column] = "=" + formula
 
-    def probe(self, text: str, array: Area | None = None) -> list[Address]:
+    def probe(self, text: str, array: Area | None = None, spills: Address | None = None) -> list[Address]:
         """Evaluate a formula on the side, leaving every cell as it is. Return where its results will be."""
         first = self._scratch_cells
         self._scratch_cells += math.prod(array.shape) if array else 1
         places = (divmod(number, _SCRATCH_ROWS) for number in range(first, self._scratch_cells))
         cells = [Address(_SCRATCH, row + 1, column + 1) for column, row in places]
-        self.put(cells, text, array)
+        self.put(cells, text, array, spills)
         return cells
 
     def _keep(self, key: float, value: Any) -> float:

@@ -1,14 +1,16 @@
 """Which cells depend on which."""
 
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cached_property
 
-from xlflow.formulas import syntax
-from xlflow.formulas.resolve import Block, walk_through_names
-from xlflow.formulas.syntax import Call, Formula, FormulaError, Operand
+from xlflow.formulas.resolve import Block
+from xlflow.formulas.runs import find_runs
+from xlflow.formulas.syntax import FormulaError
 from xlflow.xlsx.references import Address, Area
 from xlflow.xlsx.workbook import Book, filled_by
+from xlflow.xlsx.worksheet import FormulaCell
 
 # Stands for whatever cells a formula finds at run time, or through a reference that we cannot follow.
 ANYTHING = Address("", 0, 0)
@@ -16,47 +18,42 @@ Vertex = Address | Block
 
 
 class Graph:
-    """The dependencies among a workbook's formulas and the constants in `watched`."""
+    """The dependencies among a workbook's formulas, or among `cells` in their place."""
 
-    def __init__(self, book: Book, watched: Iterable[Address]) -> None:
-        self.book = book
+    def __init__(self, book: Book, cells: Mapping[Address, FormulaCell] | None = None) -> None:
+        formulas = dict(book.formula_cells()) if cells is None else cells
         self.users: dict[Vertex, list[Vertex]] = defaultdict(list)
-        self._live = set(watched).union(*(filled_by(address, cell) for address, cell in book.formula_cells()))
-        self._rows: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-        for sheet, row, column in sorted(self._live):
-            self._rows[sheet][column].append(row)
-        self._expanded: set[Block] = set()
-        for address, cell in book.formula_cells():
-            try:
-                sources = self.sources(syntax.parse(cell.text), address)
-            except FormulaError:
-                sources = {ANYTHING}
-            for source in sources:
-                self.users[source].append(address)
+        self._live = set(formulas)
+        for address, cell in formulas.items():
             if cell.array:
                 self.users[address] += filled_by(address, cell)[1:]
+                self._live.update(filled_by(address, cell))
+        self._expanded: set[Block] = set()
+        for run in find_runs(book, formulas.items()):
+            try:
+                reads, is_open = run.reads(run.formula)
+            except FormulaError:
+                reads, is_open = [], True
+            self.users[ANYTHING] += run.addresses * is_open
+            for read in set(reads):
+                is_cell = read.is_cell
+                for offset, address in enumerate(run.addresses):
+                    if not is_cell:
+                        for source in self._vertices(read.at(offset)):
+                            self.users[source].append(address)
+                    elif (source := read.cell(offset)) in self._live:
+                        self.users[source].append(address)
 
-    def sources(self, formula: Formula, at: Address) -> set[Vertex]:
-        """Return what a formula reads directly."""
-        found: set[Vertex] = set()
-        for node in walk_through_names(self.book, formula, at):
-            if isinstance(node, Block):
-                found.update(self._vertices(node))
-            elif (
-                node == ":"
-                or (isinstance(node, Call) and node.name in ("INDIRECT", "OFFSET"))
-                or isinstance(node, Operand)
-                and not node.text.startswith(("[", "'["))
-            ):
-                found.add(ANYTHING)
-        return found
+    @cached_property
+    def _rows(self) -> dict[str, dict[int, list[int]]]:
+        rows: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        for sheet, row, column in sorted(self._live):
+            rows[sheet][column].append(row)
+        return rows
 
     def _vertices(self, block: Block) -> Iterator[Vertex]:
         """Yield a range as halves of halves, so that overlapping ranges share their edges."""
         sheet, (top, left, bottom, right) = block
-        if block.area.is_cell:
-            yield from {block.corner} & self._live
-            return
         for column, rows in self._rows[sheet].items():
             if left <= column <= right:
                 yield from self._span(sheet, column, rows, bisect_left(rows, top), bisect_left(rows, bottom + 1))
@@ -88,21 +85,16 @@ class Graph:
                     queue.append(user)
         return {vertex for vertex in seen if isinstance(vertex, Address)}
 
-    def circular(self, proposed: Mapping[Address, set[Vertex]]) -> set[Address]:
-        """Return the cells that would, or might, depend on themselves if they read these sources."""
+    def circular(self, cells: Collection[Address]) -> set[Address]:
+        """Return those of the cells that depend on themselves, or might."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
         edges = [(source, user) for source, users in self.users.items() for user in users]
-        edges += [(source, cell) for cell, sources in proposed.items() for source in sources]
-        edges += [(cell, ANYTHING) for cell in proposed]
+        edges += [(cell, ANYTHING) for cell in cells]
         numbers: dict[Vertex, int] = {ANYTHING: 0}
         ends = [[numbers.setdefault(edge[end], len(numbers)) for edge in edges] for end in (0, 1)]
         matrix = coo_array(([1] * len(edges), ends), shape=(len(numbers),) * 2)
-        _, groups = connected_components(matrix, connection="strong")
-        # Every proposed cell feeds ANYTHING, so one that is in a loop shares its group with some source.
-        return {
-            cell
-            for cell, sources in proposed.items()
-            if any(groups[numbers[source]] == groups[numbers[cell]] for source in sources)
-        }
+        groups = connected_components(matrix, connection="strong")[1].tolist()
+        sizes = Counter(groups)
+        return {cell for cell in cells if sizes[groups[numbers[cell]]] > 1 or cell in self.users.get(cell, ())}

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from xlflow.formulas import syntax
-from xlflow.formulas.syntax import Formula, FormulaError, Node, Operand
+from xlflow.formulas.syntax import Call, Formula, FormulaError, Node, Operand
 from xlflow.xlsx.references import Address, Area, quoted, split_sheet
-from xlflow.xlsx.workbook import Book, DefinedName
+from xlflow.xlsx.workbook import Book, DefinedName, column_key
 
 _TABLE = re.compile(r"([^\[\]!]*)\[(.*)\]", re.S)
 _SPECIFIER = re.compile(r"\[((?:'.|[^\[\]'])*)\]")
 _DEEPEST_NAMES = 16
+_MOST_NODES = 20_000
 THIS_BOOK = "[0]"
 
 
@@ -70,7 +72,7 @@ def _table_block(book: Book, name: str, inside: str, at: Address) -> Block:
     specifiers = [text.lower() for text in _SPECIFIER.findall(listed) if text]
     places = []
     for text in specifiers:
-        column = re.sub(r"'(.)", r"\1", text)
+        column = column_key(re.sub(r"'(.)", r"\1", text))
         if text == "#this row" and area.top <= at.row <= area.bottom:
             area = area._replace(top=at.row, bottom=at.row)
         elif column in table.columns and not text.startswith("#"):
@@ -103,11 +105,38 @@ def check_depth(depth: int) -> None:
         raise FormulaError("uses names that refer to each other")
 
 
-def single_cell(book: Book, formula: Formula, at: Address) -> Address | None:
-    """Return the one cell that a formula repeats, as in B1 or +B1."""
-    nodes = tuple(node for node in formula if not (isinstance(node, str) and node.isspace()))
-    block = plain_block(book, nodes[1:] if nodes[:1] == ("+",) else nodes, at)
-    return block.corner if block and block.area.is_cell else None
+def simplified(book: Book, formula: Formula, at: Address) -> Formula:
+    """Return a formula with LET written out, and with a spill reference as the range that it was saved with."""
+
+    def simplify(node: Node) -> Node:
+        if isinstance(node, Call) and node.name == "LET" and len(node.arguments) % 2:
+            *pairs, body = node.arguments
+            for name, value in reversed(list(zip(pairs[::2], pairs[1::2], strict=True))):
+                body = _substituted(body, syntax.render(name).strip().lower(), value)
+            return Call("", (body,))
+        if isinstance(node, Call) and node.name == "SINGLE" and len(node.arguments) == 1:
+            block = plain_block(book, node.arguments[0], at)
+            return Call("", node.arguments) if block and block.area.is_cell else node
+        if isinstance(node, Call) and node.name == "ANCHORARRAY":
+            anchor = plain_block(book, node.arguments[0], at)
+            cell = anchor and book.sheets[anchor.sheet].formulas.get(anchor.corner[1:])
+            if not (anchor and cell and cell.array):
+                raise FormulaError("refers to a spill that the file does not hold")
+            return Operand(re.sub(r"([A-Z]+)(\d+)(?=:|$)", r"$\1$\2", str(Block(anchor.sheet, cell.array))))
+        return node
+
+    is_plain = not any(call.name in ("LET", "ANCHORARRAY", "SINGLE") for call in syntax.calls(formula))
+    return formula if is_plain else syntax.rewrite(formula, simplify)
+
+
+def _substituted(body: Formula, name: str, value: Formula) -> Formula:
+    inside = Call("", (value,))
+    result = syntax.rewrite(
+        body, lambda node: inside if isinstance(node, Operand) and node.text.lower() == name else node
+    )
+    if next(islice(syntax.walk(result), _MOST_NODES, None), None) is not None:
+        raise FormulaError("is too long with its names written out")
+    return result
 
 
 def plain_block(book: Book, formula: Formula, at: Address, depth: int = 0) -> Block | None:

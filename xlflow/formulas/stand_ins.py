@@ -1,11 +1,11 @@
-"""Python in place of what formualizer does differently from Excel, or cannot apply to a range."""
+"""Python in place of what formualizer does differently from Excel."""
 
-import math
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
-from xlflow.udf.cells import Cell, CellError, Grid, as_grid, is_number
+from xlflow.formulas import peer
+from xlflow.udf.cells import Cell, CellError, Grid, as_grid
 
 
 def _over_cells(function: Callable[[Cell], Cell]) -> Callable[[Any], Cell | Grid]:
@@ -13,22 +13,6 @@ def _over_cells(function: Callable[[Cell], Cell]) -> Callable[[Any], Cell | Grid
         return (
             [[function(cell) for cell in row] for row in as_grid(cells)] if isinstance(cells, list) else function(cells)
         )
-
-    return apply
-
-
-def _arithmetic(function: Callable[[float], float]) -> Callable[[Cell], Cell]:
-    def apply(cell: Cell) -> Cell:
-        if isinstance(cell, CellError):
-            return cell
-        try:
-            number = float(cell if cell is not None else 0)
-        except ValueError:
-            return CellError.VALUE
-        try:
-            return function(number)
-        except (ValueError, OverflowError):
-            return CellError.NUM
 
     return apply
 
@@ -45,27 +29,17 @@ def _joined(cell: Cell) -> Cell:
     return plain if len(plain.lstrip("-")) <= 20 else text
 
 
-def _cased(function: Callable[[str], str]) -> Callable[[Cell], Cell]:
-    # Excel maps letter to letter, so ß stays.
-    return lambda cell: (
-        "".join(new if len(new := function(old)) == 1 else old for old in cell) if isinstance(cell, str) else cell
-    )
+def _without(cells: Any, places: str) -> Grid:
+    """Return a range with some cells blank, as SUBTOTAL sees it. `places` count in row order."""
+    grid, hidden = as_grid(cells), set(map(int, places.split()))
+    return [[None if r * len(row) + c in hidden else cell for c, cell in enumerate(row)] for r, row in enumerate(grid)]
 
 
-CASED = {"UPPER": _cased(str.upper), "LOWER": _cased(str.lower)}
-LIFTED: dict[str, Callable[[Cell], Cell]] = {
-    "ABS": _arithmetic(abs),
-    "SQRT": _arithmetic(math.sqrt),
-    "LN": _arithmetic(math.log),
-    "EXP": _arithmetic(math.exp),
-    "ISNUMBER": is_number,
-    "ISERROR": lambda cell: isinstance(cell, CellError),
-    "ISTEXT": lambda cell: isinstance(cell, str),
-    "ISBLANK": lambda cell: cell is None,
+STAND_INS: dict[str, Callable[..., Any]] = {
+    "XLFLOW_COMPARED": _over_cells(_compared),
+    "XLFLOW_JOINED": _over_cells(_joined),
+    "XLFLOW_NUMBERS": _over_cells(lambda cell: cell if isinstance(cell, float | CellError) else 0.0),
+    "XLFLOW_WITHOUT": _without,
+    "XLFLOW_PEER": peer.call,
+    "XLFLOW_EACH": peer.each,
 }
-_OPERANDS: dict[str, Callable[[Cell], Cell]] = {
-    "COMPARED": _compared,
-    "JOINED": _joined,
-    "NUMBERS": lambda cell: cell if isinstance(cell, float | CellError) else 0.0,
-}
-STAND_INS = {f"XLFLOW_{name}": _over_cells(function) for name, function in (LIFTED | CASED | _OPERANDS).items()}

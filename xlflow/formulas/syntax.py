@@ -1,5 +1,6 @@
-"""Formulas as trees of calls and operands, which print back to the very same text."""
+"""Formulas as trees of calls and operands."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
@@ -9,6 +10,7 @@ import formualizer
 from xlflow.xlsx.references import moved
 
 _DEEPEST = 100  # Excel allows 64 levels of calls
+_SIGNS = frozenset([*"+-*/^%&=<>:,", "<=", ">=", "<>"])
 
 
 class FormulaError(ValueError):
@@ -70,7 +72,9 @@ def parse(text: str) -> Formula:
                 nodes.append(Constants(constants))
                 constants = ""
         elif value[-1:] == "(":
-            open_calls.append((value[:-1], [[]]))
+            if nodes[-1:] == ["@"]:  # one value is what a call in an ordinary formula gives anyway
+                nodes.pop()
+            open_calls.append((value[:-1].removeprefix("@"), [[]]))
         elif value == ")" and len(open_calls) > 1:
             head, arguments = open_calls.pop()
             open_calls[-1][1][-1].append(Call(head, tuple(map(tuple, arguments))))
@@ -126,7 +130,32 @@ def shift(formula: Formula, rows: int, columns: int) -> Formula:
 
 def bare(formula: Formula) -> Formula:
     """Return the formula without the spaces and brackets around it."""
-    nodes = tuple(node for node in formula if not (isinstance(node, str) and node.isspace()))
+    nodes = without_spaces(formula)
     if len(nodes) == 1 and isinstance(nodes[0], Call) and not nodes[0].head and len(nodes[0].arguments) == 1:
         return bare(nodes[0].arguments[0])
     return nodes if len(nodes) <= 1 else formula
+
+
+def without_spaces(formula: Formula) -> Formula:
+    return tuple(node for node in formula if not (isinstance(node, str) and node.isspace()))
+
+
+def literal(formula: Formula) -> float | str | None:
+    """Return the number or text that a formula is, if it is no more."""
+    nodes = bare(formula)
+    text = nodes[0] if len(nodes) == 1 and isinstance(nodes[0], str) else ""
+    if text.startswith('"'):
+        return text[1:-1].replace('""', '"')
+    return float(text) if re.fullmatch(r"[\d.]+(?:[eE][-+]?\d+)?", text) else None
+
+
+def last_operation(formula: Formula) -> tuple[Formula, str, Formula] | None:
+    """Split arithmetic at the operator that is applied last."""
+    nodes = without_spaces(bare(formula))
+    signs = {place: node for place, node in enumerate(nodes) if isinstance(node, str) and node in _SIGNS}
+    if set(signs.values()) <= set("+-*/^"):
+        for level in ("+-", "*/", "^"):
+            for place in reversed(signs):
+                if signs[place] in level and place and place - 1 not in signs:
+                    return nodes[:place], signs[place], nodes[place + 1 :]
+    return None

@@ -5,27 +5,34 @@ function, passes a skipped argument as 0, has no implicit intersection, and answ
 wrongly when a function of one value (ISNUMBER, LEN) is given a range.
 """
 
+import json
+import math
 import re
 from collections.abc import Callable, Collection
 from enum import Enum, auto
+from functools import cache, cached_property
 from itertools import groupby
 
-from xlflow.formulas import syntax
+from xlflow.formulas import peer, syntax
 from xlflow.formulas.built_ins import (
     ARRAY_MAKERS,
     ARRAY_REDUCERS,
+    COMMON,
     CONDITIONAL,
+    DATES,
     ELEMENTWISE,
+    ITS_ALONE,
     ONE_VALUE,
+    OUT_OF_REACH,
     RANGE_POSITIONS,
     REDUCERS,
-    is_reliable,
+    SUBTOTALS,
+    formualizer_has,
 )
-from xlflow.formulas.resolve import THIS_BOOK, Block, check_depth, plain_block, resolve
-from xlflow.formulas.stand_ins import CASED, LIFTED
+from xlflow.formulas.resolve import THIS_BOOK, Block, check_depth, plain_block, resolve, simplified
 from xlflow.formulas.syntax import Call, Constants, Formula, FormulaError, Operand
-from xlflow.udf import FUNCTIONS
-from xlflow.xlsx.references import Address, Area
+from xlflow.udf import FUNCTIONS, WorksheetFunction
+from xlflow.xlsx.references import LAST_COLUMN, LAST_ROW, Address, Area
 from xlflow.xlsx.workbook import Book
 
 OURS = {name.upper(): function for name, function in FUNCTIONS.items()}
@@ -44,16 +51,22 @@ class _Wants(Enum):
 
 
 class Translator:
-    """Translates the formulas of one workbook. `foreign` names the functions that its VBA defines."""
+    """Translates the formulas of one workbook. `foreign` names the functions that its VBA defines.
 
-    def __init__(self, book: Book, foreign: Collection[str] = ()) -> None:
-        self.book = book
+    For a second opinion, `swapped` gives each of Excel's functions to the library that does not usually compute it.
+    """
+
+    def __init__(self, book: Book, foreign: Collection[str] = (), swapped: bool = False) -> None:
+        self.book, self._swapped = book, swapped
+        self._subtotals = cache(
+            lambda sheet: [at for at, cell in book.sheets[sheet].formulas.items() if "SUBTOTAL(" in cell.text.upper()]
+        )
         self.foreign = {name.upper() for name in foreign}
 
     def __call__(self, formula: Formula, at: Address, is_array: bool = False) -> str:
         """Return the formula with every reference spelled out with its sheet, or raise FormulaError."""
         self.at, self.reads_itself = at, False
-        text, many = self._expression(formula, _Wants.ARRAY if is_array else _Wants.VALUE, 0)
+        text, many = self._expression(simplified(self.book, formula, at), _Wants.ARRAY if is_array else _Wants.VALUE, 0)
         if len(text) > 2 * _TALLEST and _height(syntax.parse(text)) > _TALLEST:
             raise FormulaError("has too many operations in a row")
         return f"{FIRST}({text})" if many and not is_array else text
@@ -99,7 +112,7 @@ class Translator:
         if not area.is_cell and self.book.sheets[target.sheet].spans_more_than(area, _WIDEST):
             raise FormulaError(f"reads more than {_WIDEST:,} cells")
         if area.is_cell or wants is not _Wants.VALUE:
-            return str(target), not area.is_cell
+            return str(self._used(target)), not area.is_cell
         row = area.top if area.shape[0] == 1 else self.at.row
         column = area.left if area.shape[1] == 1 else self.at.column
         crossing = Block(target.sheet, Area(row, column, row, column))
@@ -112,13 +125,8 @@ class Translator:
                 raise FormulaError("joins ranges")
             text, many = self._expression(call.arguments[0], wants, depth)
             return f"({text})", many
-        from_add_in = self.book.links.is_add_in(call.origin)
-        if not from_add_in and {name, call.procedure if call.procedure in OURS else ""} & self.foreign:
-            raise FormulaError(f"calls {call.head}, which is in the workbook's own VBA")
-        if not from_add_in and name in OURS and self.book.name_in(self.at.sheet, name):
-            raise FormulaError(f"calls {call.head}, which is a defined name")
         whole = _Wants.ARRAY if wants is _Wants.ARRAY else _Wants.RANGE
-        if call.procedure in OURS and (from_add_in or call.origin in ("", THIS_BOOK)):
+        if self.ours(call, self.at):
             return self._our_call(call, whole, depth)
         if name == "SINGLE" and len(call.arguments) == 1:
             return f"{FIRST}({self._expression(call.arguments[0], _Wants.VALUE, depth)[0]})", False
@@ -126,37 +134,102 @@ class Translator:
             return str(self.at.row if name == "ROW" else self.at.column), False
         if name in ("ROWS", "COLUMNS") and (block := plain_block(self.book, call.arguments[0], self.at)):
             return str(block.area.shape[name == "COLUMNS"]), False
-        if call.origin or not is_reliable(name):
+        if name == "SUBTOTAL":
+            return self._subtotal(call), False
+        if (
+            call.origin
+            or name in OUT_OF_REACH
+            or not (formualizer_has(name) if self._is_native(name) else peer.has(name))
+        ):
             raise FormulaError(f"calls {call.head}, which xlflow does not have")
         return self._built_in_call(call, wants, depth)
 
+    def ours(self, call: Call, at: Address) -> WorksheetFunction | None:
+        """Return the function of ours that a call means, if any."""
+        name, from_add_in = call.name, self.book.links.is_add_in(call.origin)
+        if not from_add_in and {name, call.procedure if call.procedure in OURS else ""} & self.foreign:
+            raise FormulaError(f"calls {call.head}, which is in the workbook's own VBA")
+        if not from_add_in and name in OURS and self.book.name_in(at.sheet, name):
+            raise FormulaError(f"calls {call.head}, which is a defined name")
+        return OURS.get(call.procedure) if from_add_in or call.origin in ("", THIS_BOOK) else None
+
+    def _is_native(self, name: str) -> bool:
+        return name in ITS_ALONE or (name in DATES and self.book.from_1904) or (name in COMMON) != self._swapped
+
     def _built_in_call(self, call: Call, wants: _Wants, depth: int) -> tuple[str, bool]:
         name, whole = call.name, _Wants.ARRAY if wants is _Wants.ARRAY else _Wants.RANGE
-        texts, many = [], name in ARRAY_MAKERS
-        for place, argument in enumerate(call.arguments):
+        arguments = call.arguments if call.arguments != ((),) else ()
+        texts, many = [], False
+        for place, argument in enumerate(arguments):
+            block = plain_block(self.book, argument, self.at)
             if name in ARRAY_REDUCERS or name in ARRAY_MAKERS:
                 text, _ = self._expression(argument, _Wants.ARRAY, depth)
-                if name == "SUMPRODUCT" and plain_block(self.book, argument, self.at):
-                    text = f"XLFLOW_NUMBERS({text})"
+                text = f"XLFLOW_NUMBERS({text})" if name == "SUMPRODUCT" and block else text
             elif name in REDUCERS or place in RANGE_POSITIONS.get(name, ()):
                 text, _ = self._expression(argument, _Wants.ARRAY if name == "INDEX" else whole, depth)
+                text = str(block) if block and name in ("INDEX", "COUNTBLANK") else text
             else:
                 # An unlisted function might take the range whole, so it is not cut here.
                 cut = wants is not _Wants.ARRAY and (
                     name in ONE_VALUE or (name in ELEMENTWISE and (place == 0 or wants is _Wants.VALUE))
                 )
                 text, is_many = self._expression(argument, _Wants.VALUE if cut else whole, depth)
-                if is_many and name in LIFTED and len(call.arguments) == 1:
-                    return f"XLFLOW_{name}({text})", True
-                if is_many and name not in ELEMENTWISE:
+                if is_many and name not in ELEMENTWISE | ONE_VALUE:
                     raise FormulaError(f"gives {name} a range")
                 many = many or is_many
             texts.append(text)
+        if many and name in ONE_VALUE:
+            return f'XLFLOW_EACH("{name}",{",".join(text or "0" for text in texts)})', True
         if name in CONDITIONAL:
             return self._conditional(call, texts), False
-        if name in CASED and len(texts) == 1:
-            return f'XLFLOW_{name}(XLFLOW_JOINED({texts[0]})&"")', False
-        return f"{name}({','.join(texts)})", many or (name == "INDEX" and _takes_a_line(texts))
+        return self._applied(name, texts), many or name in ARRAY_MAKERS or (name == "INDEX" and _takes_a_line(texts))
+
+    def _applied(self, name: str, texts: list[str]) -> str:
+        if self._is_native(name) and not (name == "XLOOKUP" and len(texts) > 3):  # formualizer knows the plain one
+            return f"{name}({','.join(texts)})"
+        if name in ("CONCATENATE", "CONCAT", "TEXTJOIN"):
+            texts = [text and f"XLFLOW_JOINED({text})" for text in texts]
+        skipped = "".join("0" if text else "1" for text in texts)
+        return f"XLFLOW_PEER({','.join([json.dumps(name), json.dumps(skipped), *(text or '0' for text in texts)])})"
+
+    def _subtotal(self, call: Call) -> str:
+        """It skips other subtotals, filtered rows, and with a code above 100 all hidden rows."""
+        code, blocks = (
+            syntax.literal(call.arguments[0]),
+            [plain_block(self.book, a, self.at) for a in call.arguments[1:]],
+        )
+        if (
+            not isinstance(code, float)
+            or code not in (*range(1, 12), *range(101, 112))
+            or not blocks
+            or not all(blocks)
+        ):
+            raise FormulaError("gives SUBTOTAL something other than a code and ranges")
+        texts = []
+        for block in filter(None, blocks):
+            sheet, (top, left, bottom, right) = self.book.sheets[block.sheet], self._used(block).area
+            self.reads_itself |= block.sheet == self.at.sheet and block.area.holds(*self.at[1:])
+            rows = sheet.hidden_rows if code > 100 or sheet.is_filtered else ()
+            skipped = {(row, column) for row in rows if top <= row <= bottom for column in range(left, right + 1)}
+            skipped |= {place for place in self._subtotals(block.sheet) if block.area.holds(*place)}
+            places = " ".join(str((row - top) * (right - left + 1) + column - left) for row, column in skipped)
+            texts.append(f'XLFLOW_WITHOUT({self._used(block)},"{places}")')
+        name = SUBTOTALS[int(code) % 100 - 1]
+        return f'XLFLOW_PEER("{name}","{"0" * len(texts)}",{",".join(texts)})'
+
+    def _used(self, block: Block) -> Block:
+        """Return whole rows or columns cut one past the workbook's last cell, so that such ranges stay of one size."""
+        top, left, bottom, right = block.area
+        rows, columns = block.area.shape
+        bottom = min(bottom, self._last[0] + 1) if rows == LAST_ROW else bottom
+        return Block(
+            block.sheet, Area(top, left, bottom, min(right, self._last[1] + 1) if columns == LAST_COLUMN else right)
+        )
+
+    @cached_property
+    def _last(self) -> tuple[int, int]:
+        rows, columns = zip(*(sheet.last_used for sheet in self.book.sheets.values()), strict=True)
+        return max(rows), max(columns)
 
     def _conditional(self, call: Call, texts: list[str]) -> str:
         """The engine reads no 5% in a criterion, stretches no short range, and skips errors in what it totals."""
@@ -167,7 +240,11 @@ class Translator:
             raise FormulaError(f"gives {name} ranges that may differ in size")
         if any('%"' in text for text in texts):
             raise FormulaError(f"gives {name} a criterion in per cent")
-        text = f"{name}({','.join(texts)})"
+        text = self._applied(name, texts)
+        if total is None and blocks[0] and (cut := self._used(blocks[0]).area) != blocks[0].area:
+            blank = str(Block(blocks[0].sheet, Area(*cut[2:], *cut[2:])))
+            beyond = math.prod(blocks[0].area.shape) - math.prod(cut.shape)
+            return f"({text}+{beyond}*{self._applied(name, [t if n % 2 else blank for n, t in enumerate(texts)])})"
         if total is None or total >= len(texts):
             return text
         sheet = self.at.sheet.replace('"', '""')

@@ -46,3 +46,6 @@ FUNCTIONS: dict[str, Callable[..., Array]] = {
 DROP_INS = tuple(boundary.drop_in for boundary in BOUNDARIES)
 VBA_FUNCTIONS = tuple(name for name in FUNCTIONS if name not in DROP_INS and not name.endswith("_corrected"))
 FLOW_FUNCTIONS = tuple(name for name in VBA_FUNCTIONS if name.endswith(("massflowrate", "mass_flow_rate")))
+# The argument at which a function on the way to a flow takes the throat's pressure ratio.
+FLOW_RATIOS = {"Sachdeva_massflowrate": "y", "julianym_massflowrate": "y", "Alsafran_massflowrate": "R"}
+FLOW_RATIOS |= {"julie_massflowrate": "pr", "velocity_2": "pr", "specificv2": "pr"}

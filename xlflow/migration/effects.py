@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+from xlflow.formulas.calculation import Calculation, calculate
 from xlflow.formulas.graph import ANYTHING, Graph
-from xlflow.formulas.recalc import Recalculation, calculate
 from xlflow.legacy.catalogue import BOUNDARIES, FLOW_FUNCTIONS
 from xlflow.migration.outcome import Change, Migration
 from xlflow.migration.solver_cells import SolverCell
@@ -27,12 +27,16 @@ def refresh(
     """Return the fresh values of every cell that a change reaches, and record in `result` what moved."""
     doubted: dict[Address, str] = {}
 
-    def recompute(starts: Collection[Address], overrides: Mapping[Address, Cell]) -> Recalculation:
+    def recompute(starts: Collection[Address], overrides: Mapping[Address, Cell]) -> Calculation:
         reached = graph.dependents([*starts, ANYTHING]) if starts else set()
-        reached -= doubted.keys()
-        live = {at: replace(cell, text=texts.get(at, cell.text)) for at, cell in book.formula_cells() if at in reached}
+        reached -= doubted.keys() | overrides.keys()
+        live = {
+            at: replace(cell, text=texts[at]) if at in texts else cell
+            for at, cell in book.formula_cells()
+            if at in reached
+        }
         live |= {cell.address: FormulaCell(texts[cell.address]) for cell in result.replaced}
-        return calculate(book, foreign, live, overrides) if live else Recalculation({}, {})
+        return calculate(book, foreign, live, overrides) if live else Calculation({}, {})
 
     starts = [*intended, *(cell.address for cell in result.replaced)]
     values, kept = recompute(starts, {})
@@ -47,7 +51,9 @@ def refresh(
     ]
     expected = result.intended | residuals
     result.surprises = [c for c in result.changes if c.address not in expected and not same(*c[1:], NOTICEABLE)]
-    if stale := {cell.address: root for cell, root, _ in result.left if isinstance(root, float)}:
+    if stale := {
+        cell.address: root for cell, root, _ in result.left if isinstance(root, float) and cell.evidence == "direct"
+    }:
         solved = recompute([*starts, *stale], stale).values
         flows = {
             at for name in FLOW_FUNCTIONS for suffix in ("", "_corrected") for at in result.uses[name + suffix].cells
@@ -73,9 +79,6 @@ def typed_ratio_warnings(graph: Graph, result: Migration) -> list[str]:
 
 def _residuals(replaced: list[SolverCell], graph: Graph) -> set[Address]:
     """Return the sides, and the cells that use both, as LHS-RHS does. An exact root takes such a cell to zero."""
-    found: set[Address] = set()
-    for cell in replaced:
-        sides = {side.at for side in cell.sides}
-        users = Counter(user for at in sides for user in graph.users.get(at, ()) if isinstance(user, Address))
-        found |= sides | {user for user, count in users.items() if count > 1}
-    return found
+    found = {side.at for cell in replaced for side in cell.sides}
+    users = Counter(user for at in found for user in graph.users.get(at, ()) if isinstance(user, Address))
+    return found | {user for user, count in users.items() if count > 1}

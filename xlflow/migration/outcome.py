@@ -27,6 +27,8 @@ class Migration:
     target: Target
     replaced: list[SolverCell] = field(default_factory=list)
     left: list[tuple[SolverCell, Cell, list[Change]]] = field(default_factory=list)
+    typed: dict[Address, str] = field(default_factory=dict)  # other constants that stand for a ratio, with reasons
+    ordinary: set[Address] = field(default_factory=set)  # constants that a ratio is worked out from
     changes: list[Change] = field(default_factory=list)
     surprises: list[Change] = field(default_factory=list)  # changes that a refined root does not explain
     intended: set[Address] = field(default_factory=set)  # cells that --fix or --solve-all reaches

@@ -4,14 +4,15 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from xlflow.errors import XlflowError
-from xlflow.formulas import syntax
 from xlflow.formulas.graph import Graph
-from xlflow.formulas.syntax import Call
+from xlflow.formulas.resolve import THIS_BOOK
+from xlflow.formulas.runs import Run, find_runs
 from xlflow.formulas.translate import OURS
 from xlflow.legacy.catalogue import DEFECTS, VBA_FUNCTIONS
-from xlflow.migration import effects, solver_cells
+from xlflow.migration import effects, macro_writes, other_add_ins, ratio_calls, solver_cells
+from xlflow.migration.constants import Constants
 from xlflow.migration.outcome import Migration
-from xlflow.migration.solver_cells import SolverCell
+from xlflow.migration.solver_cells import ROOT, SolverCell
 from xlflow.migration.uses import LEGACY, Usage, check_results, find_uses
 from xlflow.migration.verdicts import Verdicts, decide, definitions
 from xlflow.progress import Progress, quiet
@@ -24,6 +25,7 @@ from xlflow.xlsx.references import Address
 from xlflow.xlsx.stored_formulas import edit_formulas, rename_calls
 from xlflow.xlsx.target import Target
 from xlflow.xlsx.workbook import Book
+from xlflow.xlsx.worksheet import FormulaCell
 
 
 class Options(NamedTuple):
@@ -35,11 +37,14 @@ class Options(NamedTuple):
     solve_all: bool = False
     keep_solver: bool = False
     target: Target = Target.default()
+    despite_macros: bool = False
+    adopt: bool = False
 
 
 def migrate(package: Package, options: Options, to_xlsx: bool = False, progress: Progress = quiet) -> Migration:
     chosen, accepted = _named(options.only) or set(VBA_FUNCTIONS), _named(options.accept)
     project = _editable_project(package)
+    adopted = other_add_ins.adopt(package) if options.adopt else set()
     progress("Reading the sheets")
     book = Book(package)
     own_functions = (
@@ -48,25 +53,31 @@ def migrate(package: Package, options: Options, to_xlsx: bool = False, progress:
     edited = {name for name, found in definitions(project).items() if not all(map(is_as_printed, found))}
 
     progress("Checking the saved results")
-    uses = find_uses(book)
+    runs = find_runs(book, book.formula_cells())
+    uses = find_uses(book, runs)
     check_results(book, uses, own_functions, edited)
+    other_add_ins.check(adopted, uses)
     verdicts = decide(project, uses, chosen, accepted)
     foreign = own_functions | (edited - verdicts.trusted)
     result = Migration(uses, verdicts, _twins(uses, verdicts, foreign) if options.fix else {}, options.target)
     result.vba_remains = bool(project and not project.is_empty_without(verdicts.removed.values()))
     if to_xlsx and result.vba_remains:
         raise XlflowError("VBA remains in this workbook, and an .xlsx would lose it. Name the output .xlsm.")
-    result.warnings += _warnings(project, own_functions)
+    result.warnings += [
+        f"The workbook's own {name} hides the add-in's." for name in sorted(own_functions) if name.upper() in OURS
+    ]
+    result.warnings += other_add_ins.warnings(book)
     for procedure in project.procedures if project else ():
         if procedure.name.upper() not in LEGACY:
             result.defects_in_vba |= {name: str(procedure) for name in DEFECTS if name.lower() in procedure.mentions()}
 
     progress("Following the Solver cells")
-    cells = [] if options.keep_solver else solver_cells.find(book, uses)
-    graph = Graph(book, [cell.address for cell in cells])
-    solver_cells.examine(book, cells, graph, verdicts.trusted, foreign)
+    cells = _solver_cells(book, runs, foreign, result)
+    proposed = {cell.address: FormulaCell(cell.formula.replace(ROOT, cell.boundary.drop_in) or "0") for cell in cells}
+    graph = Graph(book, dict(book.formula_cells()) | proposed)
+    _find_obstacles(book, cells, graph, project, options, result)
     rename = _renamer(book, result.twins)
-    texts = {at: new for at, cell in book.formula_cells() if (new := rename(cell.text)) != cell.text}
+    texts = {at: new for at, cell in book.formula_cells() if result.twins and (new := rename(cell.text)) != cell.text}
     book.names = {key: name._replace(text=rename(name.text)) for key, name in book.names.items()}
 
     progress("Recalculating what changed")
@@ -78,7 +89,9 @@ def migrate(package: Package, options: Options, to_xlsx: bool = False, progress:
         edit_formulas(package, rename)  # those outside cells
     # Excel must go on calling whatever stays in VBA. In LibreOffice the VBA answers first anyway.
     own = foreign | verdicts.kept.keys() if options.target is Target.EXCEL else foreign
-    result.respelled = address_calls(package, options.target, FUNCTIONS, own)
+    result.respelled = address_calls(
+        package, options.target, FUNCTIONS, own, set(LEGACY.values()) - foreign - verdicts.kept.keys()
+    )
     if project and to_xlsx:
         project.drop()
     elif project and verdicts.removed:
@@ -117,7 +130,6 @@ def _twins(uses: dict[str, Usage], verdicts: Verdicts, foreign: Collection[str])
         if (uses[name].cells or uses[name].names)
         and (
             (name in VBA_FUNCTIONS and name not in verdicts.trusted)
-            or uses[name].qualified
             or {name.upper(), f"{name}_corrected".upper()} & hidden
         )
     }
@@ -129,18 +141,48 @@ def _renamer(book: Book, twins: dict[str, str]) -> Callable[[str], str]:
     new_names = {name.upper(): twin for name, twin in twins.items()}
 
     def new_head(origin: str, spelling: str) -> str | None:
-        is_ours = not origin or book.links.is_add_in(origin)
+        is_ours = origin in ("", THIS_BOOK) or book.links.is_add_in(origin)
         return new_names.get(spelling.upper().rpartition(".")[2]) if is_ours else None
 
     return lambda formula: rename_calls(formula, new_head) if twins else formula
 
 
-def _warnings(project: VbaProject | None, own_functions: Collection[str]) -> list[str]:
-    found = [f"The workbook's own {name} hides the add-in's." for name in sorted(own_functions) if name.upper() in OURS]
-    for procedure in project.procedures if project else ():
-        if procedure.mentions() & {"solverok", "solversolve", "goalseek"}:
-            found.append(f"{procedure} runs Solver or Goal Seek, which must not be aimed at a replaced cell.")
-    return found
+def _solver_cells(book: Book, runs: list[Run], foreign: Collection[str], result: Migration) -> list[SolverCell]:
+    """Return the Solver cells, and record every other constant behind a ratio."""
+    constants = Constants(book, runs)
+    survey = ratio_calls.survey(constants, runs)
+    cells = solver_cells.examine(constants, survey, result.verdicts.trusted, foreign)
+    solved = {cell.address for cell in cells}
+    result.typed = {at: reason for at, reason in sorted(survey.listed.items()) if at not in solved}
+    result.ordinary = survey.ordinary - solved - survey.listed.keys()
+    return cells
+
+
+def _find_obstacles(
+    book: Book, cells: list[SolverCell], graph: Graph, project: VbaProject | None, options: Options, result: Migration
+) -> None:
+    looped = graph.circular([cell.address for cell in cells if cell.formula]) if cells else set()
+    writes = [
+        write for procedure in (project.procedures if project else ()) for write in macro_writes.writes(book, procedure)
+    ]
+    overruled = set()
+    for cell in (cell for cell in cells if not cell.obstacle):
+        write = next((write for write in writes if write.reaches(cell.address)), None)
+        if options.keep_solver:
+            cell.obstacle = "--keep-solver leaves it"
+        elif cell.address in looped:
+            cell.obstacle = "its boundary's inputs depend on it, or may, so a formula here would be circular"
+        elif write and (options.despite_macros or options.solve_all):
+            overruled.add(write)
+        elif write:
+            advice = "A formula solves it, so that macro is no longer needed: delete it" if write.solves else "Check it"
+            cell.obstacle = f"the macro {write.macro} may write to it. {advice}, or give --despite-macros"
+    result.warnings += sorted(
+        {
+            f"{w.macro} may write over a new formula. {'It is no longer needed' if w.solves else 'Check it'}."
+            for w in overruled
+        }
+    )
 
 
 def _replace_solver_cells(
@@ -158,9 +200,8 @@ def _replace_solver_cells(
         if not cell.obstacle and name.upper() in map(str.upper, foreign):
             cell.obstacle = f"the workbook's VBA has a function named {name}"
         root = None if cell.obstacle else cell.root if name == cell.boundary.drop_in else FUNCTIONS[name](*cell.inputs)
-        if isinstance(root, float) and (cell.is_root or options.solve_all):
-            call = syntax.render((Call(name, cell.arguments),))
-            texts[cell.address] = rename(call)
+        if isinstance(root, float) and (cell.is_root or (options.solve_all and cell.evidence != "digits")):
+            texts[cell.address] = rename(cell.formula.replace(ROOT, name))
             result.replaced.append(cell)
             if name != cell.boundary.drop_in or not cell.is_root:
                 intended.append(cell.address)

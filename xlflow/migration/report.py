@@ -1,6 +1,7 @@
 """A migration in words, for the terminal and for a reviewer."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from xlflow import __version__
 from xlflow.legacy.catalogue import DEFECTS, FLOW_FUNCTIONS
@@ -9,6 +10,7 @@ from xlflow.migration.solver_cells import SolverCell
 from xlflow.migration.uses import NOTICEABLE, Usage
 from xlflow.udf.cells import Cell
 from xlflow.wording import shortened
+from xlflow.xlsx.references import Address
 from xlflow.xlsx.target import Target
 
 
@@ -43,21 +45,44 @@ def _left(cell: SolverCell, root: Cell, effects: list[Change], twins: dict[str, 
         return f"{start}: {cell.obstacle}" + ("; solve it again for the corrected equations" if fixed else "")
     if not isinstance(root, float):
         return f"{start} is not a root, and the equations have none"
+    if cell.evidence != "direct":
+        return f"{start} gives the ratio {_shown(cell.ratio)}, which is not a root; {_shown(root)} is"
     flows = "; ".join(map(_line, effects)) or "no flow that xlflow can compute follows from it"
     return f"{start} is not a root; {_shown(root)} is. Effect on the flow: {flows}"
+
+
+def _stretches(cells: Iterable[Address]) -> list[str]:
+    """Return cells as ranges down their columns."""
+    ordered = enumerate(sorted(cells, key=lambda at: (at.sheet, at.column, at.row)))
+    groups = (
+        [at for _, at in group] for _, group in groupby(ordered, lambda n: (n[1].sheet, n[1].column, n[1].row - n[0]))
+    )
+    return [f"{first}:{str(rest[-1]).rpartition('!')[2]}" if rest else str(first) for first, *rest in groups]
+
+
+def verdict(migration: Migration) -> str:
+    """Say whether anything is left that does not follow its inputs."""
+    dead = [*(cell.address for cell, _, _ in migration.left), *migration.typed]
+    if not dead:
+        return "Verdict: every pressure ratio of the thesis's functions follows its inputs. No constant is left."
+    places = _stretches(dead)
+    listed = ", ".join(places[:5]) + " and more" * (len(places) > 5)
+    return f"Verdict: {len(dead)} cell(s) do NOT follow their inputs: {listed}. The reasons are below."
 
 
 def sections(migration: Migration) -> Iterator[tuple[str, list[str]]]:
     """Yield each heading with its lines."""
     uses, verdicts = migration.uses, migration.verdicts
-    yield "Moved to the add-in", [f"{name}: {_evidence(uses[name])}" for name in verdicts.removed]
-    yield "Kept in VBA", [f"{name}: {reason}" for name, reason in verdicts.kept.items()]
-    differing = [f"{name} in {_line(Change(*found))}" for name, usage in uses.items() for found in usage.differing]
-    yield "Saved results that xlflow does not give", differing
     yield (
         "Solver cells left as constants (--solve-all replaces those that have a root)",
         [_left(*left, migration.twins) for left in migration.left],
     )
+    yield "Other constants that do not follow their inputs", [f"{at} {why}" for at, why in migration.typed.items()]
+    yield "Ordinary inputs that a ratio is worked out from, such as measured pressures", _stretches(migration.ordinary)
+    yield "Moved to the add-in", [f"{name}: {_evidence(uses[name])}" for name in verdicts.removed]
+    yield "Kept in VBA", [f"{name}: {reason}" for name, reason in verdicts.kept.items()]
+    differing = [f"{name} in {_line(Change(*found))}" for name, usage in uses.items() for found in usage.differing]
+    yield "Saved results that xlflow does not give", differing
 
     solved = {cell.boundary.drop_in for cell in migration.replaced}
     used = [name for name in DEFECTS if uses[name].cells or uses[name].names or name in solved]
@@ -104,7 +129,7 @@ def summary(migration: Migration) -> list[str]:
     lines = [
         f"Functions: {len(verdicts.removed)} moved, {len(verdicts.kept)} kept in VBA.",
         f"Largest relative difference between a moved function's saved result and xlflow's: {difference:.1e}.",
-        f"Solver cells: {len(migration.replaced)} replaced, {len(migration.left)} left.",
+        f"Solver cells: {len(migration.replaced)} replaced, {len(migration.left) + len(migration.typed)} left.",
     ]
     if migration.replaced:
         refined = [change for change in migration.changes if change.address not in migration.intended]
@@ -124,7 +149,7 @@ def summary(migration: Migration) -> list[str]:
 
 def text(migration: Migration, title: str, longest: int | None = None) -> str:
     """Return the report, with each section cut to `longest` lines if given."""
-    lines = [f"{title} (xlflow {__version__})", "", *summary(migration)]
+    lines = [f"{title} (xlflow {__version__})", "", verdict(migration), "", *summary(migration)]
     for heading, entries in sections(migration):
         if entries:
             lines += ["", heading, *shortened(entries, longest, "in the report file")]

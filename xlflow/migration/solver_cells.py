@@ -1,150 +1,192 @@
-"""Find the constants that Solver left, and the drop-in that can take each one's place."""
+"""The constants that Solver left, and the formula that can take each one's place."""
 
-from collections import defaultdict
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import cache
 
 from xlflow.formulas import syntax
-from xlflow.formulas.engine import Engine
-from xlflow.formulas.graph import Graph
-from xlflow.formulas.resolve import single_cell
-from xlflow.formulas.syntax import Call, Formula, FormulaError, Node, Operand
+from xlflow.formulas.calculation import parts_of_runs
+from xlflow.formulas.peer import Unevaluated
+from xlflow.formulas.runs import Run
+from xlflow.formulas.syntax import Formula, FormulaError, Node, Operand
 from xlflow.formulas.translate import Translator
-from xlflow.legacy.catalogue import BOUNDARIES, Boundary
-from xlflow.migration.uses import Usage, legacy_calls
+from xlflow.legacy.catalogue import Boundary
+from xlflow.migration.constants import Constants
+from xlflow.migration.ratio_calls import RatioCall, Side, Survey
 from xlflow.udf import FUNCTIONS
 from xlflow.udf.cells import Cell
-from xlflow.xlsx.references import Address, quoted, split_sheet
+from xlflow.xlsx.references import Address, filler, quoted, split_sheet
 from xlflow.xlsx.workbook import Book, same
 
 CONVERGED = 1e-4  # relative distance from the root that Solver's default precision can leave
+ROOT = "\0"  # stands for the drop-in's name in a formula
+_SPELLING = str.maketrans("", "", "$ '")
+_UNDO = {"+": "-", "-": "+", "*": "/", "/": "*"}
 
 
-@dataclass
-class Side:
-    """A call of one side of a boundary, by argument name."""
-
-    boundary: Boundary
-    function: str
-    at: Address
-    arguments: dict[str, Formula]
-    values: dict[str, Cell] = field(default_factory=dict)
-    origins: dict[str, Address | str] = field(default_factory=dict)  # the cell or expression behind each value
+class _Obstacle(Exception):
+    """Why a constant cannot be replaced."""
 
 
-@dataclass
+@dataclass(slots=True)
 class SolverCell:
     """`obstacle` says why the constant cannot be replaced, if so. `inputs` are the drop-in's saved inputs."""
 
     address: Address
-    constant: float
+    constant: Cell
     sides: list[Side]
-    arguments: tuple[Formula, ...] = ()
+    boundary: Boundary
+    formula: str = ""
     inputs: tuple[Cell, ...] = ()
+    ratio: Cell = None
+    ratio_2: tuple[Cell, ...] = ()  # VG2, vg1 and k, where a side takes VG2
     root: Cell = None
     obstacle: str = ""
 
     @property
-    def boundary(self) -> Boundary:
-        return self.sides[0].boundary
+    def evidence(self) -> str:
+        return self.sides[0].evidence
 
     @property
     def is_root(self) -> bool:
-        return same(self.constant, self.root, CONVERGED)
-
-
-def find(book: Book, uses: dict[str, Usage]) -> list[SolverCell]:
-    """Return the constants that are the ratio argument of both sides of a boundary."""
-    sides: dict[Address, list[Side]] = defaultdict(list)
-    for boundary in BOUNDARIES:
-        for name in (boundary.lhs, boundary.rhs):
-            parameters = [parameter.name for parameter in FUNCTIONS[name].parameters]
-            for at in uses[name].cells:
-                for call in legacy_calls(book, book.formula_at(at).text, at):
-                    if call.name == name.upper() and len(call.arguments) == len(parameters):
-                        arguments = dict(zip(parameters, call.arguments, strict=True))
-                        if ratio := single_cell(book, arguments[boundary.ratio], at):
-                            sides[_origin(book, ratio)].append(Side(boundary, name, at, arguments))
-    arrays = [(at.sheet, cell.array) for at, cell in book.formula_cells() if cell.array and not cell.array.is_cell]
-    found = []
-    for address, calls in sorted(sides.items()):
-        value, functions = book.value(address), {side.function for side in calls}
-        is_typed = address[1:] not in book.sheets[address.sheet].formulas and not any(
-            sheet == address.sheet and area.holds(*address[1:]) for sheet, area in arrays
-        )
-        if is_typed and isinstance(value, float) and any({b.lhs, b.rhs} <= functions for b in BOUNDARIES):
-            found.append(SolverCell(address, value, calls))
-    return found
-
-
-def _origin(book: Book, address: Address) -> Address:
-    """Follow cells that only repeat another, such as =I2."""
-    for _ in range(8):
-        cell = book.sheets[address.sheet].formulas.get(address[1:])
-        try:
-            source = single_cell(book, syntax.parse(cell.text), address) if cell and not cell.array else None
-        except FormulaError:
-            break
-        address = source or address
-    return address
+        return isinstance(self.root, float) and same(self.ratio, self.root, CONVERGED)
 
 
 def examine(
-    book: Book, cells: list[SolverCell], graph: Graph, trusted: Collection[str], foreign: Collection[str]
-) -> None:
-    """Give each cell its drop-in's arguments and its root, or the obstacle."""
-    translate, engine = Translator(book, foreign), Engine(book)
-    probes: list[tuple[Side, str, Address]] = []
-    for cell in cells:
+    constants: Constants, survey: Survey, trusted: Collection[str], foreign: Collection[str]
+) -> list[SolverCell]:
+    """Return the Solver cells, each with its formula and root, or its obstacle."""
+    examiner = _Examiner(constants, survey, foreign)
+    cells = []
+    for address, sides in sorted(survey.sides.items()):
+        boundary = sides[0].call.boundary
+        assert boundary
+        cells.append(cell := SolverCell(address, constants.book.value(address), sides, boundary))
+        try:
+            examiner.fill(cell, trusted)
+        except _Obstacle as obstacle:
+            cell.obstacle = str(obstacle)
+        except FormulaError as error:
+            cell.obstacle = f"an argument of its boundary {error}"
+    for boundary in {cell.boundary for cell in cells}:
+        _solve([cell for cell in cells if cell.boundary == boundary and cell.inputs], boundary)
+    # A side may also be worked out at a measured ratio, to tell the regime.
+    return [cell for cell in cells if cell.is_root or cell.evidence not in ("none", "rivals")]
+
+
+def _solve(cells: list[SolverCell], boundary: Boundary) -> None:
+    if not cells:
+        return
+    roots = FUNCTIONS[boundary.drop_in](*map(list, zip(*(cell.inputs for cell in cells), strict=True)))
+    for cell, root in zip(cells, roots, strict=True):
+        cell.root = root
+    if with_volume := [cell for cell in cells if cell.ratio_2]:  # the drop-in takes VG2 to follow the ratio
+        saved, inlet, k = map(list, zip(*(cell.ratio_2 for cell in with_volume), strict=True))
+        expected = FUNCTIONS["VG_2"](inlet, [cell.ratio for cell in with_volume], k)
+        for cell, a, b in zip(with_volume, saved, expected, strict=True):
+            cell.obstacle = cell.obstacle or "its VG2 is not VG_2 of this ratio" * (not same(a, b, 1e-9))
+
+
+class _Examiner:
+    def __init__(self, constants: Constants, survey: Survey, foreign: Collection[str]) -> None:
+        self.constants, self.translate = constants, Translator(constants.book, foreign)
+        calls = {side.call for sides in survey.sides.values() for side in sides}
+        parts = [(call, name) for call in calls for name in call.arguments]
+        found = parts_of_runs(constants.book, foreign, [(call.run, call.arguments[name]) for call, name in parts])
+        self.values = dict(zip(parts, found, strict=True))
+        self.origins = {part: self._origins(*part) for part in parts}
+        self._writers: dict[tuple[Run, Formula, str, int, int], tuple[Callable[[int], str], int]] = {}
+        self._parameters = cache(lambda name: [parameter.name for parameter in FUNCTIONS[name].parameters])
+
+    def _origins(self, call: RatioCall, name: str) -> Callable[[int], object]:
+        """Return what gives the cell or the expression behind an argument in each row."""
+        run, argument = call.run, syntax.bare(call.arguments[name])
+        if (reference := run.reference(argument)) and reference.is_cell:
+            return lambda offset: self.constants.origin(reference.cell(offset))
+        if (value := syntax.literal(run.named(argument))) is not None:
+            return lambda _: value
+        text = filler(syntax.render(_qualified(argument, run.first.sheet, run.book)))
+        return lambda offset: text(offset).translate(_SPELLING).upper()
+
+    def fill(self, cell: SolverCell, trusted: Collection[str]) -> None:
         boundary = cell.boundary
-        if any(side.boundary != boundary for side in cell.sides):
-            cell.obstacle = "the boundaries of two models share it"
-        elif doubted := {boundary.lhs, boundary.rhs} - set(trusted):
-            cell.obstacle = f"{min(doubted)} is not being moved"
-        else:
-            try:
-                cell.arguments = _drop_in_arguments(cell, translate)
-                for side in cell.sides:
-                    for name, argument in side.arguments.items():
-                        if source := single_cell(book, argument, side.at):
-                            side.values[name], side.origins[name] = book.value(source), _origin(book, source)
-                        else:
-                            text = side.origins[name] = translate(argument, side.at) or "0"
-                            probes.append((side, name, engine.probe(text)[0]))
-            except FormulaError as error:
-                cell.obstacle = f"an argument of its boundary {error}"
-    if probes:
-        engine.run()
-        for (side, name, _), value in zip(probes, engine.values([probe[2] for probe in probes]), strict=True):
-            side.values[name] = value
+        values: dict[str, Cell] = {}
+        origins: dict[str, object] = {}
+        givers: dict[str, Side] = {}
+        for side in cell.sides:
+            if side.call.boundary != boundary:
+                raise _Obstacle("the boundaries of two models share it")
+            for name in side.call.arguments:
+                value = self.values[side.call, name][side.offset]
+                if isinstance(value, Unevaluated):
+                    raise FormulaError(value)
+                givers.setdefault(name, side)
+                if values.setdefault(name, value) != value and not same(values[name], value, 1e-9):
+                    raise _Obstacle(f"the calls that use it disagree on {name}")
+                origin = self.origins[side.call, name](side.offset)
+                if origins.setdefault(name, origin) != origin and name != "VG2":
+                    raise _Obstacle(
+                        f"the calls that use it take {name} from different places, and a formula follows one"
+                    )
+        wanted = self._parameters(boundary.drop_in)
+        if missing := [name for name in wanted if name not in values]:
+            raise _Obstacle(f"only one side of its boundary is a call, which does not give {', '.join(missing)}")
+        cell.ratio, cell.inputs = values[boundary.ratio], tuple(values[name] for name in wanted)
+        if doubted := [side.call.function for side in cell.sides if side.call.function not in trusted]:
+            raise _Obstacle(f"{min(doubted)} is not being moved")
+        if cell.evidence == "rivals":
+            raise _Obstacle("its ratio is a root, but Solver may have changed another of the constants behind it")
+        if side_2 := givers.get("VG2"):
+            cell.ratio_2 = values["VG2"], values["vg1"], values["k"]
+            if (
+                cell.address
+                not in self.constants.behind(side_2.call.run, side_2.call.arguments["VG2"], side_2.offset).typed
+            ):
+                raise _Obstacle("its VG2 is not VG_2 of this ratio")
+        texts = (
+            self._written(givers[n].call.run, givers[n].call.arguments[n], givers[n].offset, cell.address)
+            for n in wanted
+        )
+        call, offset, evidence = cell.sides[0]
+        cell.formula = f"{ROOT}({','.join(texts)})"
+        if evidence != "direct":
+            cell.formula = self._inverted(call.run, call.ratio, offset, cell.address, cell.formula)
 
-    candidates = [cell for cell in cells if not cell.obstacle]
-    for cell in candidates:
-        _solve(cell, graph)
-    sources = {cell.address: graph.sources((Call("", cell.arguments),), cell.address) for cell in candidates}
-    looped = graph.circular(sources) if sources else set()
-    for cell in candidates:
-        if cell.address in looped:
-            cell.obstacle = "its boundary's inputs depend on it, or may, so a formula here would be circular"
+    def _written(self, run: Run, part: Formula, offset: int, at: Address) -> str:
+        """Return a part of a formula as it must be written in another cell to mean the same."""
+        key = run, part, at.sheet, at.row - offset, at.column
+        if key not in self._writers:
+            original = syntax.shift(syntax.bare(part), offset, 0)
+            meaning = self.translate(original, run.addresses[offset])
+            for candidate in (original, _qualified(original, run.first.sheet, run.book)):
+                try:
+                    if self.translate(candidate, at) == meaning:
+                        break
+                except FormulaError:
+                    continue
+            else:
+                raise FormulaError("would mean something else in this cell")
+            self._writers[key] = filler(syntax.render(candidate)), offset
+        write, first = self._writers[key]
+        return write(offset - first)
 
-
-def _drop_in_arguments(cell: SolverCell, translate: Translator) -> tuple[Formula, ...]:
-    """Return the sides' arguments as they must be written in the Solver cell to mean the same."""
-    arguments = []
-    for parameter in FUNCTIONS[cell.boundary.drop_in].parameters:
-        side = next(side for side in cell.sides if parameter.name in side.arguments)
-        original = side.arguments[parameter.name]
-        meaning = translate(original, side.at)
-        for candidate in (original, _qualified(original, side.at.sheet, translate.book)):
-            try:
-                if translate(candidate, cell.address) == meaning:
-                    arguments.append(candidate)
-                    break
-            except FormulaError:
-                continue
-        else:
-            raise FormulaError("would mean something else in this cell")
-    return tuple(arguments)
+    def _inverted(self, run: Run, part: Formula, offset: int, unknown: Address, wanted: str) -> str:
+        """Return what the unknown must be for a part of a formula to equal `wanted`."""
+        if (reference := run.reference(part)) and reference.is_cell:
+            at = reference.cell(offset)
+            if at == unknown:
+                return wanted
+            if inner := self.constants.run_of.get(at):
+                return self._inverted(inner, inner.formula, at.row - inner.first.row, unknown, wanted)
+        left, sign, right = syntax.last_operation(part) or ((), "", ())
+        in_left, in_right = (unknown in self.constants.behind(run, half, offset).typed for half in (left, right))
+        if sign not in _UNDO or in_left == in_right:
+            raise _Obstacle("the way from it to the ratio is more than + - * / and cannot be undone")
+        inside, other = (left, right) if in_left else (right, left)
+        known = self._written(run, other, offset, unknown)
+        terms = [f"({text})" if len(syntax.parse(text.replace(ROOT, "F"))) > 1 else text for text in (wanted, known)]
+        undone = sign.join(terms[::-1]) if in_right and sign in "-/" else _UNDO[sign].join(terms)
+        return self._inverted(run, inside, offset, unknown, undone)
 
 
 def _qualified(formula: Formula, sheet: str, book: Book) -> Formula:
@@ -155,26 +197,3 @@ def _qualified(formula: Formula, sheet: str, book: Book) -> Formula:
         return node if name and name.sheet is None else Operand(f"{quoted(sheet)}!{node.text}")
 
     return syntax.rewrite(formula, qualify)
-
-
-def _solve(cell: SolverCell, graph: Graph) -> None:
-    values: dict[str, Cell] = {}
-    origins: dict[str, Address | str] = {}
-    for side in cell.sides:
-        for name, value in side.values.items():
-            if not same(values.setdefault(name, value), value, 1e-9):
-                cell.obstacle = f"the calls that use it disagree on {name}"
-                return
-            if name != "VG2" and origins.setdefault(name, side.origins[name]) != side.origins[name]:
-                cell.obstacle = f"the calls that use it take {name} from different places, and a formula follows one"
-                return
-    if "VG2" in values:  # the drop-in takes it to follow the ratio, so the workbook's must
-        side = next(side for side in cell.sides if "VG2" in side.arguments)
-        sources = graph.sources(side.arguments["VG2"], side.at)
-        expected = FUNCTIONS["VG_2"](values["vg1"], cell.constant, values["k"])
-        if not same(values["VG2"], expected, 1e-9) or not sources & graph.dependents([cell.address], limit=1000):
-            cell.obstacle = "its VG2 is not VG_2 of this ratio"
-            return
-    drop_in = FUNCTIONS[cell.boundary.drop_in]
-    cell.inputs = tuple(values[parameter.name] for parameter in drop_in.parameters)
-    cell.root = drop_in(*cell.inputs)

@@ -80,8 +80,6 @@ def _doubt(name: str, own: list[Procedure], usage: Usage, accepted: bool) -> str
 
 
 def _obstacle(procedure: Procedure, usage: Usage, accepted: bool) -> str:
-    if usage.qualified:
-        return f"{usage.qualified[0]} calls it by its module's or workbook's name"
     if usage.unchecked and not accepted:
         place, reason = next(iter(usage.unchecked.items()))
         return f"{len(usage.unchecked)} call(s) could not be checked; in {place}, {reason}"

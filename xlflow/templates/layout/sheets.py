@@ -12,7 +12,7 @@ import xlsxwriter
 
 from xlflow.errors import XlflowError
 from xlflow.formulas import syntax
-from xlflow.formulas.recalc import calculate
+from xlflow.formulas.calculation import calculate
 from xlflow.formulas.resolve import Block, walk_through_names
 from xlflow.templates.layout.long_table import LongColumn, LongTable
 from xlflow.udf import FUNCTIONS
