@@ -64,7 +64,7 @@ def test_each_table_gives_the_true_coefficient(name):
         ("BS&W (%)", "water_cut", "%"),
         ("ON_STREAM_HRS", "hours", ""),
         ("NPD_WELL_BORE_NAME", "well", ""),
-        *((other, None, None) for other in ("Gas lift rate (Mscf/d)", "Downtime hours", "Test hours", "Gas (%)")),
+        *((other, None, None) for other in ("Gas lift rate (Mscf/d)", "Test hours", "Gas (%)")),
         *((other, None, None) for other in ("AVG_DOWNHOLE_PRESSURE", "BORE_WI_VOL", "Cum oil (bbl)", "Total")),
     ],
 )

@@ -207,3 +207,50 @@ def test_the_volve_export_needs_one_correction(shared, xlflow, tmp_path):
     code, _, message = xlflow("rates", shared / "volve_choke_days.csv", "-o", tmp_path / "a.csv")
     assert code and xlflow(*offered(message))[0] == 0
     assert len(pd.read_csv(tmp_path / "a.csv")) == 4033
+
+
+DAYS = pd.DataFrame({"Date": pd.date_range("2024-03-01", periods=4), "WHP (psig)": 900.0, "Choke (64ths)": 32.0})
+TEST = DAYS[["Date"]][:1].assign(**{"Oil (bbl/d)": 1000.0, "Gas (Mscf/d)": 800.0, "Water (bbl/d)": 250.0})
+
+
+@pytest.mark.parametrize(
+    ("columns", "oil"),
+    [
+        ({"Downtime (hrs)": [0, None, 12, 24]}, [1000, 1000, 500, 0]),
+        ({"Uptime (%)": [100, 100, 50, 0]}, [1000, 1000, 500, 0]),
+        ({"Hours": ["24:00", "n/a", "12:30", "00:00"]}, [1000, np.nan, 521, 0]),
+        ({"Hours": pd.to_timedelta([24, 24, 6, 0], "h")}, [1000, 1000, 250, 0]),
+        ({"Choke (64ths)": [32, "SI", "closed", 32]}, [1000, 0, 0, 1000]),
+        ({"WHP (psig)": [900, 9000, 900, 900]}, [1000] * 4),
+        ({"FLP (psig)": [200, 200, 2000, 200]}, [1000] * 4),
+        ({"Date": DAYS.Date.dt.tz_localize("Etc/GMT-4")}, [1000] * 4),
+        ({"Date": DAYS.Date.dt.strftime("%Y-%m-%dT00:00+04:00")}, [1000] * 4),
+    ],
+)
+def test_habits_of_daily_reports(columns, oil):
+    assert list(xlflow.rates(DAYS.assign(**columns), TEST).iloc[:, 2]) == approx(oil, rel=0.01, nan_ok=True)
+
+
+def test_habits_of_test_reports():
+    own = TEST.assign(**{"FLP (psig)": 800.0, "WHT (degF)": 200.0})
+    assert list(xlflow.rates(DAYS, own).iloc[:, 2]) == approx([1000] * 4, rel=1e-4)
+    steps = pd.concat([TEST.assign(**{"Choke (64ths)": size}) for size in (32.0, 30.0)])
+    steps.iloc[1, 1:4] *= 0.88
+    assert xlflow.rates(DAYS, steps).iloc[0, 2] == approx(1000)
+    zeros = pd.concat([TEST, TEST.assign(Date=DAYS.Date[2], **dict.fromkeys(TEST.columns[1:], 0.0))])
+    assert "neither oil nor gas" in " ".join(xlflow.rates(DAYS, zeros).attrs["remarks"])
+    volumes = TEST.rename(columns=lambda name: name.replace("/d", "")).assign(**{"Test duration (hrs)": 6})
+    for readings, tests, cause in (
+        (DAYS, volumes, "hours=Test duration"),
+        (DAYS.assign(Date=DAYS.Date + pd.Timedelta(days=9)), TEST, "No test has a pressure"),
+        (DAYS.assign(Well="A-1"), TEST.assign(Well="A1"), "no reading has its well's name"),
+    ):
+        with pytest.raises(xlflow.XlflowError, match=cause):
+            xlflow.rates(readings, tests)
+
+
+def test_a_mistyped_water_total_is_not_shared():
+    totals = FIELD.totals.copy()
+    totals.loc[100, TESTED[2]] *= 10
+    found = xlflow.rates(FIELD.readings, FIELD.tests, totals)
+    assert "far from the wells' sum" in found.notes[100] and found[RATES[2]][100] == approx(BASE[RATES[2]][100])

@@ -69,7 +69,7 @@ def test_rows_keep_their_line_numbers_and_words_are_not_guessed_at(tmp_path):
 @pytest.mark.parametrize(
     ("text", "day"),
     [("20240305", 45356), ("5-Mar-24", 45356), ("March 5, 2024", 45356), ("05.03.2024", 45356), ("45356.5", 45356.5)]
-    + [("2024-03-05T18:00:00+06:00", 45356.5), ("3/25/2024 6:00 pm", 45376.75), ("2024-02-30", "2024-02-30")],
+    + [("2024-03-05T18:00:00+06:00", 45356.75), ("3/25/2024 6:00 pm", 45376.75), ("2024-02-30", "2024-02-30")],
 )
 def test_dates(tmp_path, text, day):
     (tmp_path / "a.csv").write_text(f'date,p1\n"{text}",1\n')

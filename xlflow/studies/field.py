@@ -17,6 +17,7 @@ from xlflow.udf.arguments import Number
 MOST_TESTS = 50_000  # of one well
 _NEAR = 3.0  # days for which a reading stands in for a test's own
 FLUID = {"gas_gravity": 0.75, "API": 35.0, "salinity": 0.0, **TYPICAL}
+_CLOSED = r"s[./]?i\.?|shut(?:[ -]?in)?|closed?"
 _SENSORS = ("p1", "p_down", "T", "opening")
 _USED = {*FLUID, *_SENSORS, *RATES, "dp", "d_choke", "d_pipe", "date", "well", "hours"}
 
@@ -39,6 +40,7 @@ class Field:
 def assemble(readings: Readings, tests: Readings | None, other_questions: list[Question]) -> Field:
     tables = [readings, *([tests] if tests else [])]
     for table in tables:
+        production.complete_hours(table)
         production.complete_rates(table)
     _check(readings, tests, other_questions)
     knows_bore = "d_choke" in readings
@@ -52,20 +54,23 @@ def assemble(readings: Readings, tests: Readings | None, other_questions: list[Q
     numbers, names = wells.numbered(pd.concat(labels))
 
     daily = _columns(readings, numbers[: len(readings.frame)], knows_bore)
-    daily = daily.fillna(
-        {name: value for name, value in (FLUID | {"p_down": 0.0, "T": 333.15}).items() if not _has(readings, name)}
-    )
+    # Tests and readings must share an assumption, or the area would absorb the difference.
+    assumed = {
+        name: value for name, value in (FLUID | {"p_down": 0.0, "T": 333.15}).items() if not _has(readings, name)
+    }
+    assumed |= {} if "d_pipe" in readings else {"d_pipe": np.nan}
+    daily = daily.assign(**assumed)
     if len(names) > 1 and "" in names:
         daily["fault"] = daily.fault.mask((daily.well == names.index("")) & (daily.fault == ""), "no well is named")
     daily = sensors.screened(daily.sort_values(["well", "day"], kind="stable"), "hours" in readings)
     parts = [daily[daily.has_rates].assign(source=readings.name, reading=lambda rows: rows.index)]
     if tests:
         own = _columns(tests, numbers[len(readings.frame) :], knows_bore)
-        parts.append(_with_conditions(own[own.has_rates], daily).assign(source=tests.name))
+        parts.append(_with_conditions(own[own.has_rates].assign(**assumed), daily).assign(source=tests.name))
     remarks = [remark for table in tables for remark in table.taken()] + _assumptions(readings)
-    usable = _usable(pd.concat(parts, ignore_index=True), remarks)
-    strangers = [names[number] for number in sorted(set(usable.well) - set(daily.well))]
-    remarks += [f"Tested, but with no readings: {', '.join(strangers)}."] * bool(strangers)
+    remarks += ["A test's rates are taken as the volumes of its hours."] * ("hours" in (tests or readings))
+    every = pd.concat(parts, ignore_index=True).sort_values(["well", "day"], kind="stable")
+    usable = _usable(every.assign(is_stranger=~every.well.isin(daily.well.unique())), remarks)
     unused = [name for t in tables for name in (*t.ignored, *t.frame, *t.constants) if name not in _USED | t.used]
     remarks += [f"Not used: {', '.join(dict.fromkeys(unused))}."] * bool(unused)
     source = tests or readings
@@ -124,6 +129,8 @@ def _columns(table: Readings, numbers: np.ndarray, knows_bore: bool) -> pd.DataF
     frame = pd.DataFrame({name: column(name) for name in (*FLUID, *_SENSORS, *RATES, "d_pipe")}, copy=False)
     if knows_bore:
         frame["opening"] = column("d_choke")
+    if (setting := table.frame.get("d_choke" if knows_bore else "opening")) is not None and setting.dtype != float:
+        frame["opening"] = frame.opening.mask(setting.astype(str).str.fullmatch(_CLOSED, case=False), 0.0)
     if "p_down" not in table:
         frame["p_down"] = frame.p1 - column("dp")
     cells = table.frame[[name for name in RATES if name in table.frame]]
@@ -133,7 +140,9 @@ def _columns(table: Readings, numbers: np.ndarray, knows_bore: bool) -> pd.DataF
         "day": column("date").where(lambda days: days.between(1, 120_000)),
         "share": production.share_of_day(table),
         "has_rates": (cells.notna() & (cells != "")).any(axis=1),
-        "fault": table.faults.reindex(table.frame.index, fill_value=""),
+        "fault": table.faults.combine_first(production.unreadable_hours(table)).reindex(
+            table.frame.index, fill_value=""
+        ),
     }
     return frame.assign(**extra).reset_index(drop=True)
 
@@ -150,7 +159,8 @@ def _with_conditions(tests: pd.DataFrame, daily: pd.DataFrame) -> pd.DataFrame:
     filled = tests.assign(uptime=np.nan).fillna(near[borrowed])
     fluids = daily.groupby("well")[list(FLUID)].first().reindex(tests.well).set_axis(tests.index)
     same_day = np.floor(near.read_on) == np.floor(tests.day[near.index])
-    return filled.fillna(fluids).assign(reading=near.reading.where(same_day))
+    same_choke = abs(filled.opening[near.index] / near.opening - 1) < 0.03
+    return filled.fillna(fluids).assign(reading=near.reading.where(same_day & same_choke))
 
 
 def _usable(tests: pd.DataFrame, remarks: list[str]) -> pd.DataFrame:
@@ -158,14 +168,19 @@ def _usable(tests: pd.DataFrame, remarks: list[str]) -> pd.DataFrame:
     rates = tests[list(RATES)]
     # An allocation leaves a dry well a little water below 0.
     rates = rates.assign(q_water=rates.q_water.mask(rates.q_water.between(-0.1 * rates.q_oil, 0), 0.0))
-    is_idle = (tests.share == 0) | (rates.fillna(0) == 0).all(axis=1) & rates.notna().any(axis=1)
+    is_idle = tests.is_shut.eq(True) & (rates.fillna(0) == 0).all(axis=1) | (tests.share == 0)
+    is_bare = tests.p1.isna() | tests.opening.isna()
     problems = {
+        "no reading has its well's name": tests.is_stranger,
         "it has no date": tests.day.isna(),
         "its row cannot be read": tests.fault != "",
         "its hours are not a number from 0 to 25": tests.share.isna(),
         "it lacks a rate, or has one below 0": ~(rates >= 0).all(axis=1),
         "it has neither oil nor gas": rates.q_oil + rates.q_gas == 0,
         "its fluid properties are out of range": tests[list(FLUID)].isna().any(axis=1),
+        # It would break the chain of areas. A well with no better test holds it, with a note.
+        "it has no pressure or choke setting, nor has a reading within 3 days": is_bare
+        & (~is_bare).groupby(tests.well).cummax(),
     }
     left_out = is_idle
     for reason, rows in problems.items():
@@ -176,6 +191,10 @@ def _usable(tests: pd.DataFrame, remarks: list[str]) -> pd.DataFrame:
     usable = tests.assign(**rates.div(tests.share, axis=0))[~left_out]
     if usable.empty:
         raise XlflowError(" ".join(["No row is a usable test.", *(r for r in remarks if "not used as a test" in r)]))
+    if is_bare[usable.index].all():
+        raise XlflowError(
+            "No test has a pressure and a choke setting. Add them to the tests, or give those days' readings too."
+        )
     # The same test may stand in both files.
     usable = usable.drop_duplicates(["well", "day", *RATES]).sort_values(["well", "day"], kind="stable")
     if usable.well.value_counts().max() > MOST_TESTS:

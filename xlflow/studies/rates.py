@@ -26,6 +26,7 @@ _AT_ONCE = 8_000  # rows; larger arrays leave the processor's cache
 _NOTES = sensors.FLAGS | {
     "is_untested": "the well has no test yet",
     "is_test": "a test",
+    "is_held": "the last test has no pressure or choke setting, so it is only held",
     "is_doubted": "the last test is far from the estimate, and is set aside until another confirms it",
     "is_beyond": "the opening is outside those tested",
     "is_old": f"the last test is over {_OLD_TEST} days old",
@@ -173,9 +174,11 @@ class Rates:
         is_estimated = daily.is_flowing & (last >= 0)
         tested = tests.opening.groupby(tests.well)
         least, most = (end.groupby(tests.well).ffill().to_numpy()[last] for end in (tested.cummin(), tested.cummax()))
+        is_test = np.isin(np.arange(len(daily)), self._own_tests(daily)[0])
         flags = {name: daily[name] for name in sensors.FLAGS} | {
-            "is_untested": daily.is_flowing & (last < 0),
-            "is_test": np.isin(np.arange(len(daily)), self._own_tests(daily)[0]),
+            "is_untested": daily.is_flowing & (last < 0) & ~is_test,
+            "is_test": is_test,
+            "is_held": is_estimated & (tests.p1.isna() | tests.opening.isna()).to_numpy()[last],
             "is_doubted": is_estimated & self._meter.set_aside[last],
             "is_beyond": is_estimated & ((daily.opening < 0.97 * least) | (daily.opening > 1.03 * most)),
             "is_old": is_estimated & (daily.day - tests.day.to_numpy()[last] > _OLD_TEST),

@@ -13,7 +13,7 @@ _STUCK = 5  # equal readings in a row
 FLAGS = {
     "is_shut": "shut in",
     "is_contradictory": "the choke is closed though the well has hours on stream",
-    "lacks_hours": "hours is not a number from 0 to 25, so a full day is assumed",
+    "lacks_hours": "hours is blank, so a full day is assumed",
     "is_broken": "a sensor is likely broken or missing, so the choke model is not used",
     "is_stuck": "a pressure sensor is likely stuck",
     "lacks_T": "the temperature sensor is likely broken or missing, so its last value is used",
@@ -21,10 +21,11 @@ FLAGS = {
 
 
 def _jumps(pressure: pd.Series, well: pd.Series) -> pd.Series:
-    """Mark the readings far from the median of the three before."""
+    """Mark the readings far from the median of the three before, or from the first one."""
     known = pressure.dropna()
     by_well = known.groupby(well)
     a, b, c = (by_well.shift(back) for back in (1, 2, 3))
+    b, c = b.fillna(a), c.fillna(b).fillna(a)
     ratio = known / (a + b + c - np.maximum(np.maximum(a, b), c) - np.minimum(np.minimum(a, b), c))
     return ((ratio > _JUMP) | (ratio < 1 / _JUMP)).reindex(pressure.index, fill_value=False)
 
@@ -45,7 +46,10 @@ def screened(daily: pd.DataFrame, has_hours: bool) -> pd.DataFrame:
     """Add the FLAGS, `is_readable`, `is_flowing` and `uptime` to rows by well and day. A broken sensor is held."""
     daily = daily.copy(deep=False)
     is_on, has_pressure = (daily.share > 0) & has_hours, daily.p1 > 1.5 * ATMOSPHERE
-    is_shut = (daily.share == 0) | (daily.opening == 0) | (has_pressure & (daily.p1 <= daily.p_down) & ~is_on)
+    has_no_drop = has_pressure & (daily.p1 <= daily.p_down) & ~is_on
+    if has_no_drop.any():  # a line pressure that leaps is a typing error
+        has_no_drop &= ~_jumps(daily.p_down.where(daily.p_down > 0), daily.well)
+    is_shut = (daily.share == 0) | (daily.opening == 0) | has_no_drop
     # With no pressure, only hours on stream or a test can say that the well flowed.
     is_silent = daily.p1.isna() & ~is_on & ~is_shut & ~daily.has_rates
     faults = daily.fault.to_numpy(object, copy=True)

@@ -55,6 +55,7 @@ def _choose(readings: Readings, model: str, family: str | None) -> tuple[familie
     sure = {*readings.frame, *readings.constants} - doubtful
     if (MEASURED in sure or not doubtful & set(VOLUME_RATES)) and any(not f.missing(sure) for f in families.FAMILIES):
         readings.drop(doubtful - {"date"})
+    production.complete_hours(readings)
     production.complete_rates(readings)
     production.to_full_days(readings)
     if lacking := families.lacking(readings):
@@ -95,7 +96,7 @@ class Study:
             raise XlflowError("An opening needs measured flows to fit its area curve. Add m_measured, or d_choke.")
 
     def _read(self) -> list[str]:
-        return ["date", "opening", MEASURED, "dp", *(p.name for p in self.family.function.parameters)]
+        return ["date", "hours", "opening", MEASURED, "dp", *(p.name for p in self.family.function.parameters)]
 
     def _complete_readings(self) -> None:
         if self.by_opening and "opening" in self.constants:

@@ -56,8 +56,8 @@ def reconcile(totals: Readings, daily: pd.DataFrame, rate: Vector, spread: Vecto
         estimated = np.bincount(group, weight * rate[:, place])
         factor = (total / estimated).where(total.ne(0) | (estimated != 0), 1.0).to_numpy()
         is_near = (factor <= _WIDEST_FACTOR) & (factor >= 1 / _WIDEST_FACTOR)
-        if phase == "water":  # which may well be new, and is shared wherever a well flows
-            is_near = ~np.isnan(factor) & ((np.bincount(group, spread[:, place] > 0) > 0) | (total.to_numpy() == 0))
+        if phase == "water":  # a little may well be new
+            is_near |= abs(total.to_numpy() - estimated) < 0.2 * np.bincount(group, weight * rate[:, 0])
         elif np.isfinite(factor).any() and is_near.sum() < np.isfinite(factor).sum() / 2:
             raise XlflowError(
                 f"The {phase} totals of {totals.name} are {np.nanmedian(factor):.3g} times the wells' sum. "

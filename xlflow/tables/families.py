@@ -64,6 +64,7 @@ ARGUMENTS: dict[str, Argument] = {p.name: p.accepts for parameters in _SOURCES f
     "q_liquid": Number("Oil and water rate", unit="Sm3/d"),
     "GLR": Number("Gas-liquid ratio", unit="Sm3/Sm3"),
     "hours": Number("Hours on stream"),
+    "downtime": Number("Hours shut in"),
     "opening": Number("Choke opening"),
     "date": Number("Date"),
     "well": Label("Well"),

@@ -12,7 +12,7 @@ _BRACKETED = re.compile(r"\s*(.*?)\s*(?:\[(.*)\]|\((.*)\))?\s*", re.S)
 _NAMES = {plain_name(name): name for name in ARGUMENTS}
 CHOKE = "choke"  # a bore or an opening, as its unit says
 
-# A header counts only if every word of it is known, so "gas lift rate" and "downtime hours" are neither.
+# A header counts only if every word of it is known, so "gas lift rate" is no gas rate.
 _FILLER = {
     *("avg", "ave", "average", "mean", "daily", "day", "test", "tested", "measured", "flowing", "surface", "net"),
     *("rate", "flow", "flowrate", "vol", "volume", "prod", "prd", "production", "produced", "npd", "bore", "of"),
@@ -44,7 +44,8 @@ _FIELD_NAMES = {
     "water_cut": "bsw bsandw wc wct wcut watercut",
     "API": "api apigravity oilapi oilapigravity",
     "gas_gravity": "gassg sggas gasspecificgravity",
-    "hours": "hours onstreamhours hoursonstream hourson onhours onlinehours hoursonline uptimehours runhours",
+    "hours": "hours onstreamhours hoursonstream hourson onhours onlinehours hoursonline uptime uptimehours runhours",
+    "downtime": "downtimehours hoursdown downhours",
     "date": "date dateprd datetime timestamp welldate",
     "well": "well wellname wellid wellbore wellborename wellno wellnumber uwi",
 }

@@ -136,7 +136,7 @@ def _cell_by_cell(header: str, cells: pd.Series, mark: str, is_certain: bool) ->
     )
 
 
-_CLOCK = r"(?i)[ T,]+(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?)$"
+_CLOCK = r"(?i)[ T,]+(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?)\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$"
 _FORMATS = {
     "ymd": ("%Y %m %d", "%Y %b %d"),
     "dmy": ("%d %m %Y", "%d %m %y", "%d %b %Y", "%d %b %y"),
@@ -145,8 +145,8 @@ _FORMATS = {
 
 
 def day_numbers(moments: pd.Series) -> pd.Series:
-    """Return dates as Excel counts them; one with a time zone counts in UTC."""
-    return (pd.to_datetime(moments, utc=True).dt.tz_localize(None) - EPOCH) / pd.Timedelta(days=1)
+    """Return dates as Excel counts them; one with a time zone keeps its own clock, and so its day."""
+    return (pd.to_datetime(moments).dt.tz_localize(None) - EPOCH) / pd.Timedelta(days=1)
 
 
 def _date_readings(texts: pd.Series) -> pd.DataFrame:

@@ -20,7 +20,7 @@ from xlflow.tables.unstated import Units
 from xlflow.udf.arguments import Number
 from xlflow.udf.cells import Cell
 
-_ANY_UNIT = ("opening", "API", "gas_gravity", "date", "well", "hours")  # no conversion applies
+_ANY_UNIT = ("opening", "API", "gas_gravity", "date", "well", "hours", "downtime")  # no conversion applies
 _DIFFERENCES = ("dp",)
 
 
@@ -61,7 +61,7 @@ class Readings:
         """Leave out recognised columns, and what was in doubt about them."""
         for name in [name for name in self.by_field_name if name in names]:
             self.ignored[self.by_field_name.pop(name)] = self.frame.pop(name)
-        self.questions = [question for question in self.questions if question.name in self]
+        self.questions = [question for question in self.questions if question.name in self or question.name == "hours"]
 
     def taken(self) -> list[str]:
         """Return what was taken for what."""
@@ -132,7 +132,10 @@ def read(source: Path | pd.DataFrame, options: ReadOptions, beside: bool = False
 def read_together(
     sources: Sequence[Path | pd.DataFrame | None], sheets: Sequence[str | None], options: ReadOptions
 ) -> list[Readings | None]:
-    """Read those of several tables that are given, with one set of options."""
+    """Read those of several tables that are given, with one set of options. A sheet alone is of the first file."""
+    sources = [
+        sources[0] if source is None and sheet else source for source, sheet in zip(sources, sheets, strict=True)
+    ]
     tables = [
         None if source is None else read(source, options._replace(sheet=sheet), beside=True)
         for source, sheet in zip(sources, sheets, strict=True)

@@ -21,7 +21,7 @@ def plain(cell: Any) -> Any:
     """Return a date as Excel counts it, and a time of day or a duration as text."""
     if isinstance(cell, date):
         moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
-        return (moment.replace(tzinfo=None) - (moment.utcoffset() or timedelta()) - EPOCH) / timedelta(days=1)
+        return (moment.replace(tzinfo=None) - EPOCH) / timedelta(days=1)
     if isinstance(cell, timedelta):
         return "{}:{:02}".format(*divmod(round(cell / timedelta(minutes=1)), 60))
     return str(cell).strip(" \t\r\n\u00a0\u202f\u200b\ufeff") if isinstance(cell, str | time) else cell
