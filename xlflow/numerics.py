@@ -91,6 +91,8 @@ def find_root(residual: Residual, low: Array, high: Array, tolerance: float = 1e
     with np.errstate(all="ignore"):
         ends: list[Any] = [np.float64(0) + low, np.float64(0) + high]
         values = [residual(end) for end in ends]
+        if traced := getattr(values[0], "find_root", None) or getattr(values[1], "find_root", None):
+            return traced(residual, low, high, tolerance)  # a symbol of xlflow.formulas.native writes its own
         bracketed = np.sign(values[0]) * values[1] < 0
 
         # Secant steps settle nearly every row of a smooth equation, with little book-keeping.
@@ -138,6 +140,8 @@ def first_root(residual: Residual, grid: Iterable[Array]) -> Array:
         points = iter(grid)
         last = next(points)
         f_last = residual(last)
+        if traced := getattr(f_last, "first_root", None):
+            return traced(residual, [last, *points])
         low: Any = NAN
         high: Any = NAN
         for point in points:

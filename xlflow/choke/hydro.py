@@ -25,7 +25,7 @@ def _hydro(choke: Choke, velocity_heads: Array, jet_contraction: Array) -> Choke
     throating = choke.area_ratio
     nozzle = Nozzle.of(choke, choke.polytropic_exponent, approach=throating**2 / velocity_heads)
     drop = (choke.p1 - choke.p_down) / choke.p1
-    log_recovered = np.log1p(-drop)
+    log_recovered = where(drop < 1, np.log1p(-drop), VACUUM)
 
     def excess_drop(log_ratio: Array) -> Array:
         # The outlet is never below the throat, which keeps us off the supersonic branch.

@@ -12,7 +12,7 @@ from xlflow.choke.chisholm import chisholm
 from xlflow.choke.hydro import hydro_long, hydro_short
 from xlflow.choke.perkins import modified_perkins, perkins
 from xlflow.choke.sachdeva import sachdeva
-from xlflow.numerics import Array, Flag, anywhere, given, or_default, where
+from xlflow.numerics import NAN, Array, Flag, or_default, where
 from xlflow.properties import possible
 
 
@@ -57,7 +57,7 @@ class ChokeModel:
         yield Flag(self.slip(choke) < 1, "the slip is below 1: the liquid outruns the gas")
         is_dense = (choke.x_gas > 0.5) & (choke.p1 >= 7e6)
         yield Flag(is_dense, "with one exponent k, so dense a gas can be 2 to 24 % off: use GasChoke_flow")
-        if anywhere(~np.asarray(given(result.critical_ratio))):
+        if result.critical_ratio is NAN:
             choked = MODELS["Sachdeva"].flow(choke).is_critical
             yield Flag(choked, "this model has no critical flow, but Sachdeva's boundary is crossed")
 

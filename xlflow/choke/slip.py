@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlflow.numerics import Array
+from xlflow.numerics import Array, Mask
 
 # Arguments: gas mass fraction, then density and viscosity as liquid over gas.
 SlipLaw = Callable[[Array, Array, Array], Array]
@@ -48,6 +48,6 @@ LAWS: dict[str, SlipLaw] = {
 }
 
 
-def needs_viscosity(law: object) -> bool:
+def needs_viscosity(law: SlipLaw | None) -> Mask:
     """Tell whether a slip depends on the viscosity ratio."""
-    return isinstance(law, GrolmesLeung) and law.a3 != 0
+    return law is not None and law(0.5, 10.0, 1.0) != law(0.5, 10.0, 2.0)

@@ -95,10 +95,8 @@ class Meter:
         yield outside(beta, 0.1, 0.75, "ISO 5167: beta")
         yield outside(self.d_pipe, 0.05, 1, "ISO 5167: d_pipe in m")
         yield Flag(self.d_bore < 0.0125, "ISO 5167: d_bore is below 0.0125 m")
-        if self.taps is TAPS["flange"]:
-            lowest = np.maximum(5000, 170e3 * beta**2 * self.d_pipe)
-        else:
-            lowest = where(beta > 0.56, 16000 * beta**2, 5000.0)
+        for_flanges = np.maximum(5000, 170e3 * beta**2 * self.d_pipe)
+        lowest = where(self.taps(1.0)[0] == INCH, for_flanges, where(beta > 0.56, 16000 * beta**2, 5000.0))
         yield Flag((reynolds > 0) & (reynolds < lowest), "ISO 5167: the Reynolds number is below the limit")
 
 

@@ -54,8 +54,7 @@ def _report(
 
     def notes() -> Iterator[Flag]:
         yield from model.notes(choke, flow())
-        if slips.needs_viscosity(model.slip_law):
-            yield Flag(np.isnan(viscosities), "the slip uses a default viscosity")
+        yield Flag(np.isnan(viscosities) & slips.needs_viscosity(model.slip_law), "the slip uses a default viscosity")
 
     return Report(value, list(model.faults(choke)), columns, notes)
 
