@@ -32,6 +32,7 @@ from xlflow.formulas.built_ins import (
 from xlflow.formulas.resolve import THIS_BOOK, Block, check_depth, plain_block, resolve, simplified
 from xlflow.formulas.syntax import Call, Constants, Formula, FormulaError, Operand
 from xlflow.udf import FUNCTIONS, WorksheetFunction
+from xlflow.xlsx.native_names import is_native
 from xlflow.xlsx.references import LAST_COLUMN, LAST_ROW, Address, Area
 from xlflow.xlsx.workbook import Book
 
@@ -149,7 +150,8 @@ class Translator:
         name, from_add_in = call.name, self.book.links.is_add_in(call.origin)
         if not from_add_in and {name, call.procedure if call.procedure in OURS else ""} & self.foreign:
             raise FormulaError(f"calls {call.head}, which is in the workbook's own VBA")
-        if not from_add_in and name in OURS and self.book.name_in(at.sheet, name):
+        defined = self.book.name_in(at.sheet, name) if name in OURS and not from_add_in else None
+        if defined and not is_native(defined.name, defined.text):
             raise FormulaError(f"calls {call.head}, which is a defined name")
         return OURS.get(call.procedure) if from_add_in or call.origin in ("", THIS_BOOK) else None
 

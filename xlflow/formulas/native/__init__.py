@@ -1,0 +1,1 @@
+"""Our functions as Excel's named LAMBDAs, traced from the Python physics."""
