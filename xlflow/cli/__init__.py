@@ -12,12 +12,20 @@ import typer
 from typer import Option
 
 from xlflow import __version__, files
-from xlflow.cli import build, doctor, evaluate, migrate, rates, recalc
+from xlflow.cli import build, doctor, evaluate, export, migrate, rates, recalc
 from xlflow.errors import XlflowError
 from xlflow.tables.questions import Unsure
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (build.build, recalc.recalc, migrate.migrate, evaluate.evaluate, rates.rates, doctor.doctor):
+for _command in (
+    build.build,
+    recalc.recalc,
+    migrate.migrate,
+    export.export,
+    evaluate.evaluate,
+    rates.rates,
+    doctor.doctor,
+):
     app.command()(_command)
 
 

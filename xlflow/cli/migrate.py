@@ -1,5 +1,6 @@
 """xlflow migrate."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,16 @@ from typer import Option
 from xlflow.cli import options as o
 from xlflow.cli import terminal
 from xlflow.errors import XlflowError
+from xlflow.xlsx.target import Target
+
+
+class Host(StrEnum):
+    EXCEL = "excel"
+    LIBREOFFICE = "libreoffice"
+    NATIVE = "native"
+
+
+_USUAL = Host(o.USUAL_TARGET)
 
 
 def _names(lists: list[str] | None) -> list[str]:
@@ -33,7 +44,7 @@ def migrate(
         bool, Option("--adopt", help="Point calls of another add-in's copy of the functions at ours.")
     ] = False,
     report: Annotated[Path | None, Option(help="The report file; beside the output by default.")] = None,
-    target: o.For = o.USUAL_TARGET,
+    target: Annotated[Host, Option("--for", help="The program that will open it; native needs no add-in.")] = _USUAL,
 ) -> None:
     """Move a workbook off the thesis's VBA and off Solver. Its macros are never run."""
     from xlflow.migration.command import migrate_file
@@ -43,7 +54,11 @@ def migrate(
         raise XlflowError("Name the new workbook with -o, or give --preview.")
     if keep_solver and (solve_all or fix):
         raise XlflowError("--keep-solver cannot go with --solve-all or --fix, which need the boundaries solved again.")
-    options = Options(fix, _names(only), _names(accept), solve_all, keep_solver, target, despite_macros, adopt)
+    is_native = target is Host.NATIVE
+    spelling = Target.LIBREOFFICE if is_native else Target(target)  # a defined name is called by its bare name
+    options = Options(
+        fix, _names(only), _names(accept), solve_all, keep_solver, spelling, despite_macros, adopt, is_native
+    )
     with terminal.progress() as progress:
         text = migrate_file(source, None if preview else output, report, options, progress)
     print(text)

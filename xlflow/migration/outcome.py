@@ -36,4 +36,5 @@ class Migration:
     not_refreshed: dict[Address, str] = field(default_factory=dict)
     respelled: int = 0  # formulas whose calls are now written as the target needs them
     warnings: list[str] = field(default_factory=list)
+    native: list[str] | None = None  # the functions that are now defined names
     vba_remains: bool = False

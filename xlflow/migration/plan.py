@@ -11,6 +11,7 @@ from xlflow.formulas.translate import OURS
 from xlflow.legacy.catalogue import DEFECTS, VBA_FUNCTIONS
 from xlflow.migration import effects, macro_writes, other_add_ins, ratio_calls, solver_cells
 from xlflow.migration.constants import Constants
+from xlflow.migration.export import export
 from xlflow.migration.outcome import Migration
 from xlflow.migration.solver_cells import ROOT, SolverCell
 from xlflow.migration.uses import LEGACY, Usage, check_results, find_uses
@@ -19,6 +20,7 @@ from xlflow.progress import Progress, quiet
 from xlflow.udf import FUNCTIONS
 from xlflow.vba.fingerprint import is_as_printed
 from xlflow.vba.project import VbaProject
+from xlflow.xlsx import native_names
 from xlflow.xlsx.links import address_calls
 from xlflow.xlsx.package import Package
 from xlflow.xlsx.references import Address
@@ -39,11 +41,13 @@ class Options(NamedTuple):
     target: Target = Target.default()
     despite_macros: bool = False
     adopt: bool = False
+    native: bool = False
 
 
 def migrate(package: Package, options: Options, to_xlsx: bool = False, progress: Progress = quiet) -> Migration:
     chosen, accepted = _named(options.only) or set(VBA_FUNCTIONS), _named(options.accept)
     project = _editable_project(package)
+    native_names.remove(package)
     adopted = other_add_ins.adopt(package) if options.adopt else set()
     progress("Reading the sheets")
     book = Book(package)
@@ -96,6 +100,9 @@ def migrate(package: Package, options: Options, to_xlsx: bool = False, progress:
         project.drop()
     elif project and verdicts.removed:
         project.remove(verdicts.removed.values())
+    if options.native:
+        progress("Writing the functions as formulas")
+        result.native = export(package, foreign).functions
     return result
 
 

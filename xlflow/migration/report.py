@@ -79,7 +79,10 @@ def sections(migration: Migration) -> Iterator[tuple[str, list[str]]]:
     )
     yield "Other constants that do not follow their inputs", [f"{at} {why}" for at, why in migration.typed.items()]
     yield "Ordinary inputs that a ratio is worked out from, such as measured pressures", _stretches(migration.ordinary)
-    yield "Moved to the add-in", [f"{name}: {_evidence(uses[name])}" for name in verdicts.removed]
+    yield (
+        "Moved to the add-in" if migration.native is None else "Moved to named LAMBDAs",
+        [f"{name}: {_evidence(uses[name])}" for name in verdicts.removed],
+    )
     yield "Kept in VBA", [f"{name}: {reason}" for name, reason in verdicts.kept.items()]
     differing = [f"{name} in {_line(Change(*found))}" for name, usage in uses.items() for found in usage.differing]
     yield "Saved results that xlflow does not give", differing
@@ -140,7 +143,9 @@ def summary(migration: Migration) -> list[str]:
             lines.append(f"Exact roots in place of Solver's move a ratio by at most {ratio} and a flow by {flow}.")
     other = next(target for target in Target if target is not migration.target)
     lines.append(
-        f"Written for {migration.target.program}, with {migration.respelled} formula(s) respelled. "
+        f"Written with {len(migration.native)} function(s) as named LAMBDAs, for Excel 2024 or 365 with no add-in."
+        if migration.native is not None
+        else f"Written for {migration.target.program}, with {migration.respelled} formula(s) respelled. "
         f"For {other.program}, give --for {other}."
     )
     lines.append("VBA remains in the workbook." if migration.vba_remains else "No VBA remains: it can be an .xlsx.")

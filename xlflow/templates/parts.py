@@ -10,6 +10,10 @@ NEEDS_ADD_IN = (
     "The live sheets need the xlflow add-in; without it they show #NAME?. Excel and LibreOffice each need their own "
     "copy, which xlflow migrate --for makes. In LibreOffice, press Ctrl+Shift+F9 once after opening."
 )
+NEEDS_LAMBDA = (
+    "This copy needs nothing installed: its functions are named LAMBDAs, under Formulas > Name Manager. It computes in "
+    "Excel 2024, 365 and on the web. Older Excel and LibreOffice have no LAMBDA."
+)
 ARRAYS = (
     "Each result column is one array formula, which is much faster than a formula a cell. Empty rows stay blank, a "
     "partly filled row shows #N/A, and an impossible one #NUM!, with the reason under Notes."

@@ -57,11 +57,11 @@ _CREDIT = (
 )
 
 
-def build(target: Target) -> bytes:
+def build(target: Target, is_native: bool = False) -> bytes:
     with files("xlflow").joinpath("data/schuller_results.csv").open(encoding="utf-8") as stream:
         points = list(csv.DictReader(stream))
     book = Writer("Choke models on Schüller's tests")
-    _start(book)
+    _start(book, parts.NEEDS_LAMBDA if is_native else parts.NEEDS_ADD_IN)
     statistics = book.sheet(
         "Statistics", "Error statistics of the published predictions", "Native formulas: no add-in is needed."
     )
@@ -86,7 +86,7 @@ def build(target: Target) -> bytes:
     return book.finish(target)
 
 
-def _start(book: Writer) -> None:
+def _start(book: Writer, needs: str) -> None:
     start = book.start_sheet("Choke models on Schüller's tests", "The evaluation in Mwalyepelo's 2015 thesis, live.")
     start.prose(
         "What to do",
@@ -95,7 +95,7 @@ def _start(book: Writer) -> None:
         "2. The thesis does not print the tests' inputs. If you have the two Schüller papers, fill in rows on Your "
         "inputs: all five models then run on them, and Live statistics covers those rows.",
         "3. Worked example shows the thesis's chain of functions cell by cell, with no Solver.",
-        parts.NEEDS_ADD_IN,
+        needs,
     )
     start.prose(
         "Before you rely on the ranking",
@@ -138,6 +138,11 @@ def _published(sheet: Sheet, points: list[dict[str, str]]) -> Table:
     return sheet.table(len(points), columns, freeze=True)
 
 
+def _size(errors: str) -> str:
+    """Return the absolute values of a range. ironcalc, which checks the native copy, cannot give ABS one."""
+    return f"({errors}^2)^0.5"
+
+
 def _statistics(sheet: Sheet, data: Table) -> None:
     def with_formulas(formulas: list[tuple[str, str, str, str]]) -> list[Column]:
         columns = statistics_columns()
@@ -163,7 +168,7 @@ def _statistics(sheet: Sheet, data: Table) -> None:
             Column("model", "Model", list(MODELS), size=16),
             Column("cd", "CD", [model.chosen_cd for model in MODELS.values()], style="input", size=18),
             *with_formulas(
-                [(f"COUNT({e})", f"AVERAGE({e})", f"SUMPRODUCT(ABS({e}))/COUNT({e})", f"STDEVP({e})") for e in errors]
+                [(f"COUNT({e})", f"AVERAGE({e})", f"SUMPRODUCT({_size(e)})/COUNT({e})", f"STDEVP({e})") for e in errors]
             ),
             *as_printed([model.printed[model.chosen_cd] for model in MODELS.values()]),
             Column("chosen", "CD of the printed figures", [model.chosen_cd for model in MODELS.values()]),
@@ -180,7 +185,7 @@ def _statistics(sheet: Sheet, data: Table) -> None:
     formulas = []
     for row, (name, _) in enumerate(trials, sheet.row + 1):
         error = f"(100*(B{row}*{ratio(name)}-1))"
-        sums = f"SUMPRODUCT({error})", f"SUMPRODUCT(ABS({error}))", f"SUMPRODUCT(({error}-D{row})^2)"
+        sums = f"SUMPRODUCT({error})", f"SUMPRODUCT({_size(error)})", f"SUMPRODUCT(({error}-D{row})^2)"
         formulas.append(
             (
                 f"COUNT({data['measured']})",
@@ -207,7 +212,7 @@ def _statistics(sheet: Sheet, data: Table) -> None:
                 f"({data['fluid' if title == 'fluid' else f'{name} regime']}=B{row})",
                 data[f"{name} error"],
             )
-            terms = error, f"ABS({error})", f"({error}-D{row})^2"
+            terms = error, _size(error), f"({error}-D{row})^2"
             mean, absolute, variance = (f"SUMPRODUCT({member}*{term})/C{row}" for term in terms)
             shown = (f'IF(C{row}=0,"",{text})' for text in (mean, absolute, f"SQRT({variance})"))
             formulas.append((f"SUMPRODUCT({member}*1)", next(shown), next(shown), next(shown)))

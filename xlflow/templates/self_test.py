@@ -1,5 +1,7 @@
 """A sheet that calls every function once, to confirm an installation."""
 
+from collections.abc import Collection
+
 from xlflow.templates.layout.sheets import Column, Field, Formula, Writer
 from xlflow.udf import FUNCTIONS
 from xlflow.udf.cells import as_grid
@@ -43,28 +45,33 @@ def _spellings(target: Target) -> list[Field]:
     ]
 
 
-def build(target: Target) -> bytes:
+def build(target: Target, native: Collection[str] = ()) -> bytes:
+    """Return the self-test of an add-in, or that of the `native` functions before they are exported."""
     cases = dict(_PLUMBING)
-    for name, function in FUNCTIONS.items():
+    for name in native or FUNCTIONS:
+        function = FUNCTIONS[name]
         call = example_formula(function)
         expected = float(f"{as_grid(function(*example(function)))[0][0]:.11g}")
         cases[name] = (f"INDEX({call},1,1)" if function.returns_table else call), expected  # type: ignore[assignment]
 
     book = Writer("xlflow self-test")
-    keys = "Ctrl+Alt+F9" if target is Target.EXCEL else "Ctrl+Shift+F9"
+    keys = "Ctrl+Alt+F9" if native or target is Target.EXCEL else "Ctrl+Shift+F9"
     sheet = book.sheet(
         "Self-test",
-        f"xlflow self-test for {target.program}",
+        f"xlflow self-test for {'native formulas' if native else target.program}",
         f"Enable editing, then press {keys}. The time below must be now: saved values prove nothing.",
-        "It checks the link to Python, not the physics. If anything fails, run xlflow doctor.",
+        "It compares Excel's LAMBDAs with values from Python. They need Excel 2024 or 365."
+        if native
+        else "It checks the link to Python, not the physics. If anything fails, run xlflow doctor.",
     )
-    spellings = _spellings(target)
-    top = sheet.row + len(spellings) + 7
+    spellings = [] if native else _spellings(target)
+    top = sheet.row + 5 + (len(spellings) + 2) * bool(spellings)
     failures = f'{len(cases)}-COUNTIF(D{top}:D{top + len(cases) - 1},"pass")'
     summary = Formula(f'IF({failures}=0,"all {len(cases)} pass",({failures})&" FAIL")', f"{NOT_RUN}: recalculate it")
     clock = Field("Calculated at", Formula("NOW()", "never"), "", "Calculated_at", "yyyy-mm-dd hh:mm")
     sheet.fields("Result", Field("Functions and checks", summary), clock)
-    sheet.fields("How a file may name a function", *spellings)
+    if spellings:
+        sheet.fields("How a file may name a function", *spellings)
     # A slope by finite differences has about eight digits; the ninth differs between platforms.
     verdict = 'IF(ISNUMBER({result}),IF(ABS({result}-{expected})<=1E-7*ABS({expected}),"pass","FAIL"),"FAIL")'
     table = sheet.table(

@@ -132,7 +132,10 @@ class Worksheet:
         return max(min(area.bottom, row) - area.top + 1, 0) * (min(area.right, column) - area.left + 1) > cells
 
     def edited(self, values: Mapping[Position, Cell], new_formulas: Mapping[Position, str]) -> str:
-        """Return the XML with these saved values and formulas. A shared group that is touched is written out."""
+        """Return the XML with these saved values and formulas. An empty formula leaves the value alone in its cell.
+
+        A shared group that is touched is written out.
+        """
         groups = {self.formulas[p].shared for p in new_formulas if p in self.formulas} - {None}
         texts = {p: cell.text for p, cell in self.formulas.items() if cell.shared in groups} | dict(new_formulas)
         wanted = values.keys() | texts.keys()
@@ -219,7 +222,8 @@ def cell_xml(prefix: str, attributes: str, content: str, value: Cell, formula: s
     element = old[0] if old else ""
     if formula is not None:
         kept = old[1] if old and "shared" not in old[1] else ""
-        element = f"<{prefix}f{kept}>{escape(formula)}</{prefix}f>"
+        element = formula and f"<{prefix}f{kept}>{escape(formula)}</{prefix}f>"
+        attributes = attributes if formula else re.sub(r"""\scm=["']\d+["']""", "", attributes)
     if isinstance(value, str):
         kind, text = ' t="str"', escaped(value)
     elif isinstance(value, bool):
