@@ -4,6 +4,7 @@ import textwrap
 from pathlib import Path
 
 from xlflow.api.functions import describe
+from xlflow.formulas.native.definitions import obstacle
 from xlflow.properties.units import UNITS
 from xlflow.udf import FUNCTIONS
 from xlflow.udf.arguments import Number
@@ -61,6 +62,8 @@ def entry(function):
     value = as_grid(function(*example(function)))[0][0]
     verb = "starts with" if function.returns_table else "gives"
     yield from ("", f"`={example_formula(function)}` {verb} {value:.6g}", "")
+    if obstacle(function.name):
+        yield from ("It has no [native form](../native.md).", "")
 
 
 def stub(function):

@@ -46,10 +46,10 @@ def test_commands(line, tmp_path, xlflow, monkeypatch):
     assert code == 0 and printed, message
 
 
-@pytest.mark.parametrize("name", [path.name for path, text in PAGES.items() if "```pycon" in text])
+@pytest.mark.parametrize("name", [str(path.relative_to(ROOT)) for path, text in PAGES.items() if "```pycon" in text])
 def test_python(name, monkeypatch):
     monkeypatch.chdir(ROOT)
-    results = doctest.testfile(str(ROOT / "docs" / name), module_relative=False, encoding="utf-8")
+    results = doctest.testfile(str(ROOT / name), module_relative=False, encoding="utf-8")
     assert results.attempted and not results.failed
 
 
