@@ -15,6 +15,7 @@ _LIBRARIES = (
     "pyaga8",
     "xlwings",
     "formualizer",
+    "ironcalc",
     "pyopenvba",
     "xlsxwriter",
     "pandas",
@@ -58,12 +59,20 @@ def _workbook_checks(path: Path, targets: list[Target]) -> Iterator[Check]:
     from xlflow.udf import FUNCTIONS
     from xlflow.vba.project import VbaProject
     from xlflow.xlsx.links import address_calls
+    from xlflow.xlsx.native_names import is_native as is_native_name
     from xlflow.xlsx.package import Package
 
     yield download_check(path)
-    project = VbaProject.of(Package.open(path))
+    project = VbaProject.of(package := Package.open(path))
     own = [function.name for function in project.functions()] if project else []
     fitting = [target for target in Target if not address_calls(Package.open(path), target, FUNCTIONS, own)]
     wanted = next((target for target in targets if target in fitting), (*targets, Target.default())[0])
+    is_native = any(
+        is_native_name(name.get("name", ""), name.text or "")
+        for name in package.tree(package.workbook_part).iter("definedName")
+    )
     cure = f"Convert it with: xlflow migrate {path.name} -o NEW{path.suffix} --for {wanted}"
-    yield Check(f"{path.name} spells xlflow's calls as {wanted.program} needs them", wanted in fitting, cure)
+    if is_native:
+        yield Check(f"{path.name} has native formulas, which need Excel 2024 or 365", Target.EXCEL in targets, cure)
+    else:
+        yield Check(f"{path.name} spells xlflow's calls as {wanted.program} needs them", wanted in fitting, cure)
