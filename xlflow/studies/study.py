@@ -3,6 +3,7 @@
 from collections import ChainMap, Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -240,7 +241,8 @@ class Study:
     def _explain(self, run: ModelRun, sources: Sequence[Any]) -> None:
         """Say for each row why it is not in the statistics, and count the notes on the others."""
         notes = np.full(len(self.frame), "", object)
-        for source in sources:
+        for before, source in pairwise(["", *sources]):
+            source = np.where(source == before, "", source).astype(object)  # two calls may miss the same input
             notes = np.where((notes != "") & (source != ""), notes + "; ", notes) + source
         computed = self.predictions(run).notna()
         run.row_notes = pd.Series(notes, self.frame.index, object).where(computed, "")
