@@ -34,6 +34,11 @@ def check_output(output: Path, *others: Path) -> None:
         raise XlflowError(f"The folder {output.parent} does not exist.")
 
 
+def check_ending(output: Path, source: Path) -> None:
+    if output.suffix.lower() != source.suffix.lower():
+        raise XlflowError(f"The output must end in {source.suffix}, like the input: Excel checks the ending.")
+
+
 def unwind(number: int, _: object) -> None:
     """Handle a signal by leaving through every `finally`."""
     raise SystemExit(128 + number)

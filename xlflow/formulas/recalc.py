@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from xlflow.errors import XlflowError
-from xlflow.files import check_output, write_whole
+from xlflow.files import check_ending, check_output, write_whole
 from xlflow.formulas.built_ins import VOLATILE
 from xlflow.formulas.calculation import Calculation, Cells, calculate, from_saved_inputs
 from xlflow.formulas.graph import Graph
@@ -74,13 +74,13 @@ def _guarded(book: Book, foreign: Collection[str], cells: Cells) -> Calculation:
     odd = {at: cells[at] for at in _differing(book, cells, alone) if at not in stale}
     far = {at: odd[at] for at in _differing(book, odd, alone, _ITERATION)}
     second = {} if book.is_as_excel_calculated else from_saved_inputs(book, foreign, far, swapped=True).values
-    is_confirmed = {
-        at: at in second
+    stale |= {
+        at
+        for at, cell in far.items()
+        if at in second
         and not _are_both_zero(book.value(at), alone[at])
         and all(same(alone[a], second[a], 1e-9) for a in filled_by(at, cell))
-        for at, cell in far.items()
     }
-    stale |= {at for at in far if is_confirmed[at]}
     reached = Graph(book).dependents(stale) if stale else set()
     for at in far.keys() - stale:
         if at in reached or not book.is_as_excel_calculated:
@@ -115,8 +115,7 @@ def recalculate(package: Package, progress: Progress = quiet) -> Recalculation:
 def recalculate_file(source: Path, output: Path, progress: Progress = quiet) -> Recalculation:
     check_output(output, source)
     package = Package.open(source)
-    if output.suffix.lower() != source.suffix.lower():
-        raise XlflowError(f"The output must end in {source.suffix}, like the input: Excel checks the ending.")
+    check_ending(output, source)
     result = recalculate(package, progress)
     write_whole(output, package.to_bytes())
     return result

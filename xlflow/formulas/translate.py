@@ -29,7 +29,7 @@ from xlflow.formulas.built_ins import (
     SUBTOTALS,
     formualizer_has,
 )
-from xlflow.formulas.resolve import THIS_BOOK, Block, check_depth, plain_block, resolve, simplified
+from xlflow.formulas.resolve import Block, check_depth, plain_block, resolve, simplified
 from xlflow.formulas.syntax import Call, Constants, Formula, FormulaError, Operand
 from xlflow.udf import FUNCTIONS, WorksheetFunction
 from xlflow.xlsx.native_names import is_native
@@ -153,7 +153,7 @@ class Translator:
         defined = self.book.name_in(at.sheet, name) if name in OURS and not from_add_in else None
         if defined and not is_native(defined.name, defined.text):
             raise FormulaError(f"calls {call.head}, which is a defined name")
-        return OURS.get(call.procedure) if from_add_in or call.origin in ("", THIS_BOOK) else None
+        return None if self.book.links.is_elsewhere(call.origin) else OURS.get(call.procedure)
 
     def _is_native(self, name: str) -> bool:
         return name in ITS_ALONE or (name in DATES and self.book.from_1904) or (name in COMMON) != self._swapped

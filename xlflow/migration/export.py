@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from xlflow.errors import XlflowError
-from xlflow.files import check_output, write_whole
+from xlflow.files import check_ending, check_output, write_whole
 from xlflow.formulas.calculation import calculate
 from xlflow.formulas.native.definitions import definitions, obstacle
 from xlflow.formulas.runs import Run, find_runs
@@ -15,10 +15,10 @@ from xlflow.udf import FUNCTIONS
 from xlflow.vba.project import VbaProject
 from xlflow.wording import shortened
 from xlflow.xlsx import highlight, native_names
-from xlflow.xlsx.links import Links, address_calls
+from xlflow.xlsx.links import address_calls
 from xlflow.xlsx.package import Package
 from xlflow.xlsx.references import Area
-from xlflow.xlsx.stored_formulas import edit_formulas, rename_calls
+from xlflow.xlsx.stored_formulas import calls_in
 from xlflow.xlsx.target import Target
 from xlflow.xlsx.workbook import Book, filled_by
 
@@ -30,16 +30,10 @@ class Export(NamedTuple):
     frozen: list[str]
 
 
-def _called(package: Package, own: Collection[str]) -> set[str]:
-    """Return the functions of ours that any formula calls by their bare names."""
-    found, hidden = set(), {name.upper() for name in own}
-
-    def note(origin: str, spelling: str) -> None:
-        if not origin and spelling.upper() in OURS.keys() - hidden:
-            found.add(OURS[spelling.upper()].name)
-
-    edit_formulas(package, lambda formula: rename_calls(formula, note))
-    return found
+def _bare(calls: Collection[tuple[str, str]], own: Collection[str] = ()) -> set[str]:
+    """Return the functions of ours that are called by their bare names."""
+    names = {spelling.upper() for origin, spelling in calls if not origin} - {name.upper() for name in own}
+    return {OURS[name].name for name in names & OURS.keys()}
 
 
 def _area(run: Run) -> Area:
@@ -93,12 +87,13 @@ def export(package: Package, foreign: Collection[str] = (), freeze: bool = False
             )
         _freeze(book, stuck, foreign)
     own_names = [name.name for name in book.names.values()]
-    called = sorted(_called(package, [*foreign, *own_names]))
+    calls = calls_in(package)
+    called = sorted(_bare(calls, [*foreign, *own_names]))
     if left := [name for name in called if obstacle(name)]:
         raise XlflowError(
             f"{', '.join(left)} has no native form, and a name, table or rule calls it. Take that call out."
         )
-    if clashing := _linked(package):
+    if clashing := sorted({spelling for origin, spelling in calls if book.links.is_add_in(origin)}):
         raise XlflowError(
             f"The call of {', '.join(clashing)} needs the add-in: the workbook has its own of that name, or "
             "it is of a later xlflow. Rename that, or upgrade."
@@ -107,26 +102,14 @@ def export(package: Package, foreign: Collection[str] = (), freeze: bool = False
     return Export(called, list(stuck.values()))
 
 
-def _linked(package: Package) -> list[str]:
-    links, found = Links(package), set()
-
-    def note(origin: str, spelling: str) -> None:
-        if links.is_add_in(origin):
-            found.add(spelling)
-
-    if links.to_add_in:
-        edit_formulas(package, lambda formula: rename_calls(formula, note))
-    return sorted(found)
-
-
 def export_file(source: Path, output: Path, freeze: bool) -> Export:
     check_output(output, source)
     package = Package.open(source)
-    if output.suffix.lower() != source.suffix.lower():
-        raise XlflowError(f"The output must end in {source.suffix}, like the input: Excel checks the ending.")
+    check_ending(output, source)
     project = VbaProject.of(package)
     own = {function.name for function in project.functions()} if project else set()
-    if in_vba := sorted(_called(package, ()) - _called(package, own)):
+    calls = calls_in(package) if own else set()
+    if in_vba := sorted(_bare(calls) - _bare(calls, own)):
         raise XlflowError(f"{source.name} has {in_vba[0]} in its own VBA. Use xlflow migrate --for native.")
     result = export(package, own, freeze)
     write_whole(output, package.to_bytes())

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from urllib.parse import unquote
 
 from xlflow.errors import XlflowError
-from xlflow.formulas.resolve import THIS_BOOK
 from xlflow.migration.uses import LEGACY, Usage
 from xlflow.xlsx.links import ADD_IN, Links
 from xlflow.xlsx.package import Package
@@ -15,11 +14,7 @@ from xlflow.xlsx.workbook import Book
 
 def _elsewhere(links: Links, origin: str, spelling: str) -> str | None:
     """Return the function, if this is such a call."""
-    return (
-        None
-        if origin in ("", THIS_BOOK) or links.is_add_in(origin)
-        else LEGACY.get(spelling.upper().rpartition(".")[2])
-    )
+    return LEGACY.get(spelling.upper().rpartition(".")[2]) if links.is_elsewhere(origin) else None
 
 
 def adopt(package: Package) -> set[str]:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from xlflow.errors import XlflowError
 from xlflow.formulas.graph import Graph
-from xlflow.formulas.resolve import THIS_BOOK
 from xlflow.formulas.runs import Run, find_runs
 from xlflow.formulas.translate import OURS
 from xlflow.legacy.catalogue import DEFECTS, VBA_FUNCTIONS
@@ -148,8 +147,7 @@ def _renamer(book: Book, twins: dict[str, str]) -> Callable[[str], str]:
     new_names = {name.upper(): twin for name, twin in twins.items()}
 
     def new_head(origin: str, spelling: str) -> str | None:
-        is_ours = origin in ("", THIS_BOOK) or book.links.is_add_in(origin)
-        return new_names.get(spelling.upper().rpartition(".")[2]) if is_ours else None
+        return None if book.links.is_elsewhere(origin) else new_names.get(spelling.upper().rpartition(".")[2])
 
     return lambda formula: rename_calls(formula, new_head) if twins else formula
 

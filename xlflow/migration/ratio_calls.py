@@ -11,7 +11,7 @@ from xlflow.formulas.runs import Run
 from xlflow.formulas.syntax import Formula, FormulaError
 from xlflow.legacy.catalogue import BOUNDARIES, FLOW_RATIOS, Boundary
 from xlflow.migration.constants import Constants
-from xlflow.migration.uses import LEGACY, is_ours
+from xlflow.migration.uses import LEGACY
 from xlflow.udf import FUNCTIONS
 from xlflow.xlsx.references import REFERENCE, Address, Area
 from xlflow.xlsx.workbook import Book
@@ -61,7 +61,7 @@ def _ratio_calls(runs: list[Run]) -> Iterator[RatioCall]:
                 parameters = [parameter.name for parameter in FUNCTIONS[name].parameters]
                 if (ratio := _RATIOS.get(name.removesuffix("_corrected"))) and len(call.arguments) == len(parameters):
                     arguments = dict(zip(parameters, call.arguments, strict=True))
-                    boundary = _BOUNDARY_OF.get(name) if is_ours(run.book, call) else None
+                    boundary = None if run.book.links.is_elsewhere(call.origin) else _BOUNDARY_OF.get(name)
                     yield RatioCall(run, name, arguments, arguments[ratio], boundary)
 
 

@@ -9,7 +9,7 @@ from xlflow.migration.outcome import Change, Migration
 from xlflow.migration.solver_cells import SolverCell
 from xlflow.migration.uses import NOTICEABLE, Usage
 from xlflow.udf.cells import Cell
-from xlflow.wording import shortened
+from xlflow.wording import in_a_line, shortened
 from xlflow.xlsx.references import Address
 from xlflow.xlsx.target import Target
 
@@ -65,8 +65,7 @@ def verdict(migration: Migration) -> str:
     dead = [*(cell.address for cell, _, _ in migration.left), *migration.typed]
     if not dead:
         return "Verdict: every pressure ratio of the thesis's functions follows its inputs. No constant is left."
-    places = _stretches(dead)
-    listed = ", ".join(places[:5]) + " and more" * (len(places) > 5)
+    listed = in_a_line(_stretches(dead), 5)
     return f"Verdict: {len(dead)} cell(s) do NOT follow their inputs: {listed}. The reasons are below."
 
 

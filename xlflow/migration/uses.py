@@ -9,7 +9,6 @@ from operator import itemgetter
 
 from xlflow.formulas import syntax
 from xlflow.formulas.calculation import from_saved_inputs, parts_of_runs
-from xlflow.formulas.resolve import THIS_BOOK
 from xlflow.formulas.runs import Run
 from xlflow.formulas.syntax import Call, FormulaError
 from xlflow.legacy.catalogue import FUNCTIONS, VBA_FUNCTIONS
@@ -42,14 +41,9 @@ def mentioned(text: str) -> set[str]:
     return {LEGACY[name.upper()] for name in _MENTION.findall(text)}
 
 
-def is_ours(book: Book, call: Call) -> bool:
-    """Tell whether a call is of the workbook's own function or the add-in's, and not another file's."""
-    return call.origin in ("", THIS_BOOK) or book.links.is_add_in(call.origin)
-
-
 def legacy_calls(run: Run) -> list[Call]:
     """Return a formula's calls of legacy functions, those inside the names that it uses too."""
-    return [call for call in run.calls() if call.procedure in LEGACY and is_ours(run.book, call)]
+    return [call for call in run.calls() if call.procedure in LEGACY and not run.book.links.is_elsewhere(call.origin)]
 
 
 def find_uses(book: Book, runs: list[Run]) -> dict[str, Usage]:

@@ -13,6 +13,7 @@ from xlflow.tables.notation import only_numbers
 from xlflow.tables.questions import Question, Unsure
 from xlflow.tables.readings import Readings
 from xlflow.udf.arguments import Number
+from xlflow.wording import in_a_line
 
 MOST_TESTS = 50_000  # of one well
 _NEAR = 3.0  # days for which a reading stands in for a test's own
@@ -185,8 +186,7 @@ def _usable(tests: pd.DataFrame, remarks: list[str]) -> pd.DataFrame:
     left_out = is_idle
     for reason, rows in problems.items():
         for source, found in tests[rows & ~left_out].groupby("source"):
-            listed = ", ".join(map(str, sorted(found.row)[:10])) + " and more" * (len(found) > 10)
-            remarks.append(f"Row {listed} of {source} is not used as a test: {reason}.")
+            remarks.append(f"Row {in_a_line(sorted(found.row), 10)} of {source} is not used as a test: {reason}.")
         left_out = left_out | rows
     usable = tests.assign(**rates.div(tests.share, axis=0))[~left_out]
     if usable.empty:

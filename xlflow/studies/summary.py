@@ -7,6 +7,7 @@ from xlflow.analysis.statistics import Errors
 from xlflow.studies.budget import Budget, typical_budget
 from xlflow.studies.study import REGIMES, ModelRun, Study
 from xlflow.udf.cells import Cell
+from xlflow.wording import in_a_line
 
 _USUAL_CD = (0.25, 1.25)
 _LOOSE_FIT = 25  # per cent
@@ -86,7 +87,7 @@ class Evaluation(dict[str, Any]):
             if (fit["fitted"]["std_pct"] or 0) > _LOOSE_FIT:
                 loose.append(label)
         return [
-            f"Warning: {text.format(', '.join(found[:5]) + ' and more' * (len(found) > 5))}"
+            f"Warning: {text.format(in_a_line(found, 5))}"
             for text, found in (
                 ("no choke has a CD of {}. Check the units of the rates, GOR and choke size.", odd),
                 (f"the tests scatter by over {_LOOSE_FIT} % around {{}}, so that fit means little.", loose),

@@ -19,6 +19,7 @@ from xlflow.tables.table_file import RawTable
 from xlflow.tables.unstated import Units
 from xlflow.udf.arguments import Number
 from xlflow.udf.cells import Cell
+from xlflow.wording import in_a_line
 
 _ANY_UNIT = ("opening", "API", "gas_gravity", "date", "well", "hours", "downtime")  # no conversion applies
 _DIFFERENCES = ("dp",)
@@ -101,8 +102,8 @@ def read(source: Path | pd.DataFrame, options: ReadOptions, beside: bool = False
     readings.units = {name: found[name].unit for name in values}
     readings.by_field_name = {name: found[name].header for name in values if not found[name].is_ours}
     for reason in dict.fromkeys(skipped.values()):
-        rows = [str(row) for row, why in skipped.items() if why == reason]
-        readings.remarks.append(f"Skipped row {', '.join(rows[:10])}{' and more' * (len(rows) > 10)}: {reason}.")
+        rows = [row for row, why in skipped.items() if why == reason]
+        readings.remarks.append(f"Skipped row {in_a_line(rows, 10)}: {reason}.")
 
     texts = {}
     for text, name, value, unit in settings:

@@ -51,6 +51,10 @@ class Links:
         """Tell whether the workbook that a call names is the add-in, on any machine."""
         return origin in self.to_add_in or bool(_ADD_IN_PATH.search(origin))
 
+    def is_elsewhere(self, origin: str) -> bool:
+        """Tell whether a call names a file that is neither this workbook nor the add-in."""
+        return origin not in ("", "[0]") and not self.is_add_in(origin)
+
     def point_at_start_folder(self, names: Collection[str]) -> None:
         """Make the first link to the add-in list `names`, and let it mean the XLSTART of whoever opens the file.
 

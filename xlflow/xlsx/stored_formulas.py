@@ -55,3 +55,10 @@ def rename_calls(formula: str, new_head: Callable[[str, str], str | None]) -> st
         return match[0] if head is None else f"{head}("
 
     return _CALL.sub(rename, formula) if "(" in formula else formula
+
+
+def calls_in(package: Package) -> set[tuple[str, str]]:
+    """Return the workbook that is named, and the function, of every call."""
+    found: set[tuple[str, str]] = set()
+    edit_formulas(package, lambda formula: rename_calls(formula, lambda *call: found.add(call)))
+    return found

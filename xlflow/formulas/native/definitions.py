@@ -38,17 +38,15 @@ def _let(pairs: dict[str, str], body: str) -> str:
 
 def _code(parameter: Parameter, is_legacy: bool) -> str:
     """Return the formula for the rank of a cell's fault, as xlflow.screen gives it."""
-    accepts, cell = parameter.accepts, variable(parameter.name)
+    accepts, cell, choice = parameter.accepts, variable(parameter.name), variable(f"{parameter.name}_choice")
     if_blank = 200 if is_legacy else 900 if parameter.optional else 400
     if not isinstance(accepts, Number):
-        return f"IF({cell}_choice>0,900,IF(ISNUMBER({cell}),200,xlflow.screen({cell},TRUE,{if_blank})))".replace(
-            "__choice", "_choice"
-        )
+        return f"IF({choice}>0,900,IF(ISNUMBER({cell}),200,xlflow.screen({cell},TRUE,{if_blank})))"
     bounds = {">": accepts.above, ">=": accepts.least, "<": accepts.below, "<=": accepts.most}
     tests = [f"{cell}{sign}{constant(float(bound))}" for sign, bound in bounds.items() if math.isfinite(bound)]
     allowed = f"AND({','.join(tests)})" if len(tests) > 1 else "".join(tests) or "TRUE"
     code = f"xlflow.screen({cell},{allowed},{if_blank})"
-    return f"IF({variable(parameter.name + '_choice')}>0,900,{code})" if accepts.choices else code
+    return f"IF({choice}>0,900,{code})" if accepts.choices else code
 
 
 class _Writer:
